@@ -1,0 +1,12 @@
+"""Krigbox: geostatistics for QGIS. `krigbox.engine` also works without QGIS."""
+
+from __future__ import annotations
+
+from typing import Any
+
+
+def classFactory(iface: Any) -> Any:  # noqa: N802
+    """The entry point that QGIS calls."""
+    from .plugin import KrigboxPlugin
+
+    return KrigboxPlugin(iface)

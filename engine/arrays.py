@@ -1,0 +1,90 @@
+"""The array type used throughout, and small operations on arrays of points."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .packages import spatial
+
+Array = NDArray[Any]
+
+
+def slices(count: int, size: int) -> list[slice]:
+    """Consecutive slices of at most `size` that cover `count` items."""
+    size = max(size, 1)
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def groups(labels: Array) -> list[Array]:
+    """The indices of each distinct label, in the order of the labels."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else []
+
+
+def diameter(points: Array) -> float:
+    """The diagonal of the bounding box."""
+    return float(np.linalg.norm(np.ptp(points, axis=0)))
+
+
+def search_tree(points: Array) -> Any:
+    """A k-d tree, split at midpoints because those build twice as fast as medians."""
+    return spatial.cKDTree(points, balanced_tree=False)
+
+
+def nearest(tree: Any, points: Array, count: int, radius: float = np.inf) -> tuple[Array, Array]:
+    """Distances and indices of the nearest `count` points, always in two dimensions."""
+    count = min(count, tree.n)
+    distances, indices = tree.query(points, k=count, distance_upper_bound=radius)
+    return distances.reshape(len(points), count), indices.reshape(len(points), count)
+
+
+def spacing(points: Array) -> float:
+    """The median distance from a point to its nearest distinct neighbour."""
+    probes = points[:: max(1, len(points) // 2000)]
+    distances = nearest(search_tree(points), probes, 2)[0][:, -1]
+    distances = distances[distances > 0]
+    return float(np.median(distances)) if len(distances) else diameter(points)
+
+
+def unit_box(points: Array) -> Array:
+    """Points scaled to a diameter of 1 and rounded, so that ties break alike in any unit."""
+    scaled = (points - points.min(axis=0)) / (diameter(points) or 1.0)
+    return np.round(scaled * 2.0**30) / 2.0**30
+
+
+def shuffled(points: Array, seed: int) -> Array:
+    """A random order that depends on the locations and the seed, not on the order of rows."""
+    return np.lexsort(unit_box(points).T)[np.random.default_rng(seed).permutation(len(points))]
+
+
+def compact_groups(points: Array, count: int) -> list[Array]:
+    """Indices of `count` spatially compact groups of nearly equal size."""
+    found = []
+    pending = [(np.arange(len(points)), min(count, len(points)))]
+    while pending:
+        indices, parts = pending.pop()
+        if parts <= 1:
+            found.append(indices)
+            continue
+        columns = [column[indices] for column in points.T]
+        order = indices[np.argsort(max(columns, key=np.ptp), kind="stable")]
+        first = parts // 2
+        cut = len(indices) * first // parts
+        pending += [(order[cut:], parts - first), (order[:cut], first)]
+    return found
+
+
+def tiles(points: Array, size: int) -> list[Array]:
+    """Indices of compact groups of at most `size` points."""
+    return compact_groups(points, -(-len(points) // size))
+
+
+def weighted_quantiles(values: Array, weights: Array, probabilities: Array) -> Array:
+    """Quantiles that place each value at the middle of its own weight."""
+    order = np.argsort(values, kind="stable")
+    ordered = weights[order]
+    positions = (np.cumsum(ordered) - ordered / 2) / ordered.sum()
+    return np.interp(probabilities, positions, values[order])

@@ -1,0 +1,19 @@
+"""Predictive distributions: one per location, held as arrays."""
+
+from .assembled import assemble
+from .combined import Mixture, QuantileAverage
+from .derived import BackTransformed, Clipped, Shifted
+from .gaussian import Gaussian
+from .prediction import STATISTICS, Prediction
+
+__all__ = [
+    "STATISTICS",
+    "BackTransformed",
+    "Clipped",
+    "Gaussian",
+    "Mixture",
+    "Prediction",
+    "QuantileAverage",
+    "Shifted",
+    "assemble",
+]

@@ -1,0 +1,70 @@
+"""Distributions made from several at the same locations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Callable
+
+import numpy as np
+
+from ..arrays import Array
+from ..packages import special
+from ..transforms import Transform
+from .gaussian import Gaussian
+from .prediction import Prediction
+
+
+def _bisect(too_low: Callable[[Array], Array], low: Array, high: Array) -> Array:
+    for _ in range(34):
+        middle = (low + high) / 2
+        rise = too_low(middle)
+        low, high = np.where(rise, middle, low), np.where(rise, high, middle)
+    return (low + high) / 2
+
+
+class Mixture(Prediction):
+    """A Gaussian mixture. Each array has a row per component and a column per location."""
+
+    def __init__(self, weights: Array, means: Array, sds: Array) -> None:
+        self.weights = weights
+        self.components = Gaussian(means, sds)
+
+    def at_score(self, score: float | Array) -> Array:
+        ends = np.where(self.weights > 1e-12, self.components.at_score(score), np.nan)
+        target = special.ndtr(-score)
+        low, high = np.fmin.reduce(ends, axis=0), np.fmax.reduce(ends, axis=0)
+        return _bisect(lambda level: self.exceedance(level) > target, low, high)
+
+    def exceedance(self, threshold: float | Array) -> Array:
+        return np.minimum((self.weights * self.components.exceedance(threshold)).sum(axis=0), 1.0)
+
+    def with_noise(self) -> Prediction:
+        return self
+
+    def moments_through(self, transform: Transform) -> tuple[Array, Array]:
+        # A component of no weight may be far from its data, where its moments overflow.
+        absent = self.weights <= 1e-12
+        means, sds = (np.where(absent, 0.0, m) for m in self.components.moments_through(transform))
+        mean = (self.weights * means).sum(axis=0)
+        return mean, np.sqrt((self.weights * (sds**2 + (means - mean) ** 2)).sum(axis=0))
+
+
+class QuantileAverage(Prediction):
+    """Each quantile is the weighted mean of the members' quantiles.
+
+    Unlike a mixture, this is no wider than its members, so calibrated members stay calibrated.
+    """
+
+    def __init__(self, members: Sequence[Prediction], weights: Sequence[float]) -> None:
+        self.members, self.weights = members, weights
+
+    def at_score(self, score: float | Array) -> Array:
+        return np.dot(self.weights, [member.at_score(score) for member in self.members])
+
+    def exceedance(self, threshold: float | Array) -> Array:
+        reach = np.where(np.isnan(self.median), np.nan, 9.0)
+        score = _bisect(lambda score: self.at_score(score) <= threshold, -reach, reach)
+        return special.ndtr(-score)
+
+    def with_noise(self) -> Prediction:
+        return QuantileAverage([member.with_noise() for member in self.members], self.weights)

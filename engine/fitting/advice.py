@@ -1,0 +1,75 @@
+"""Plain warnings about a fitted variogram and the data behind it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Array, diameter
+from ..drift import Drift, least_squares_residuals
+from ..language import tr
+from ..method import Note
+from ..samples import Samples
+from ..variogram.model import Variogram
+
+FEW_SAMPLES = 30
+STRONG_SKEW = 1.5
+STRONG_TREND = 0.4
+_STRUCTURE_GAIN = 3.0
+
+
+def skewness(values: Array) -> float:
+    """The third standardized moment; 0 for constant values."""
+    spread = values.std()
+    return float(np.mean(((values - values.mean()) / spread) ** 3)) if spread else 0.0
+
+
+def trend_share(samples: Samples) -> float:
+    """The share of the variance that a plane explains, adjusted for its terms."""
+    plain = samples.without_covariates()
+    design = Drift(plain, "linear").design(plain.locations)
+    total = samples.values.var(ddof=1)
+    left = least_squares_residuals(design, samples.values).var(ddof=design.shape[1])
+    return float(1 - left / total) if total else 0.0
+
+
+def fit_advice(variogram: Variogram, residuals: Samples, gain: float) -> tuple[Note, ...]:
+    """`gain` is the log likelihood of the model above that of uncorrelated values."""
+    return tuple(Note(text, warning=True) for text in _warnings(variogram, residuals, gain))
+
+
+def _warnings(variogram: Variogram, residuals: Samples, gain: float) -> Iterator[str]:
+    if len(residuals) < FEW_SAMPLES:
+        yield tr(
+            "{count} samples are too few to estimate a variogram well; aim for 50 or more. Read "
+            "the map and its uncertainty as a rough guide.",
+            count=len(residuals),
+        )
+    if gain < _STRUCTURE_GAIN:
+        yield tr(
+            "The values show no spatial structure: near samples are hardly more alike than far "
+            "ones, so the map stays close to the mean or trend. Sample more closely, or try a "
+            "transform."
+        )
+    elif variogram.has_sill:
+        main = max(variogram.structures, key=lambda structure: structure.sill)
+        if main.practical_range > diameter(residuals.coordinates):
+            yield tr(
+                "The fitted range lies beyond the extent of the data, so the sill is uncertain. "
+                "That does little harm between samples; be wary of the map outside them."
+            )
+    share = trend_share(residuals)
+    if share > STRONG_TREND:
+        yield tr(
+            "The values have a strong trend: a plane explains {share:.0%} of their variance. Try "
+            "universal kriging.",
+            share=share,
+        )
+    skew = skewness(residuals.values)
+    if abs(skew) > STRONG_SKEW:
+        yield tr(
+            "The values are strongly skewed (skewness {skew:.1f}), so a few extremes steer the "
+            "fit and the intervals. Try a transform, such as the logarithm or normal scores.",
+            skew=skew,
+        )

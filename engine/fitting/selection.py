@@ -1,0 +1,91 @@
+"""Choosing the family, anisotropy and number of structures, each only on evidence."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..progress import checkpoint
+from ..variogram.families import FAMILIES, practical_range_factor
+from ..variogram.model import Structure, Variogram
+from .criteria import Candidate, Criterion
+from .template import Template, Term
+
+# The gain in log likelihood that each step away from one isotropic exponential must earn. The
+# exponential is the default because it predicts well when it is wrong; smooth models do not.
+ANISOTROPY_GAIN = 2.0
+FAMILY_GAIN = 2.0
+NESTING_GAIN = 5.0
+
+_RIVALS = (("spherical", None), ("matern", 1.5), ("gaussian", None))
+
+
+def starting_models(term: Term, nugget_share: float = 0.2) -> list[Variogram]:
+    """Guesses from short to long range, in every direction if only the azimuth is free."""
+    shape = term.shape or FAMILIES[term.family].default_shape
+    factor = practical_range_factor(term.family, shape)
+    azimuths = (0.0, 45.0, 90.0, 135.0) if term.azimuth is None and term.ratio else (0.0,)
+    return [
+        Variogram(
+            nugget_share,
+            (Structure(term.family, 1 - nugget_share, reach / factor, azimuth, shape=term.shape),),
+        )
+        for reach in (0.03, 0.12, 0.5)
+        for azimuth in azimuths
+    ]
+
+
+class Selection:
+    """A forward search. `term` and `nugget` hold what the user fixed."""
+
+    def __init__(self, criterion: Criterion, nugget: float | None, term: Term) -> None:
+        self._criterion, self._nugget = criterion, nugget
+        self._terms = [term]
+        self.best = self._fit(self._terms, starting_models(term))
+
+    def _fit(self, terms: list[Term], starts: Sequence[Variogram]) -> Candidate:
+        checkpoint()
+        return self._criterion.fit(Template(self._nugget, terms, self._criterion.profiles), starts)
+
+    def _consider(
+        self, options: Sequence[tuple[list[Term], Sequence[Variogram]]], gain: float
+    ) -> None:
+        fitted = [(self._fit(terms, starts), terms) for terms, starts in options]
+        candidate, terms = max(fitted, key=lambda pair: pair[0].score)
+        if candidate.score > self.best.score + gain:
+            self.best, self._terms = candidate, terms
+
+    def try_anisotropy(self) -> None:
+        """Free the azimuth and ratio."""
+        terms = [replace(term, azimuth=None, ratio=None) for term in self._terms]
+        if terms != self._terms:
+            self._consider([(terms, [self.best.variogram])], ANISOTROPY_GAIN)
+
+    def try_families(self) -> bool:
+        """Swap the exponential for a rival, and say whether one won."""
+        before = self._terms
+        options = []
+        for family, shape in _RIVALS:
+            starts = [self.best.variogram.rescaled(factor, 1.0) for factor in (0.35, 0.6, 1.0)]
+            options.append(([replace(before[0], family=family, shape=shape)], starts))
+        self._consider(options, FAMILY_GAIN)
+        return self._terms != before
+
+    def try_nesting(self, anisotropy: bool) -> None:
+        """Add an exponential structure at a shorter or longer range."""
+        nugget, first = self.best.variogram.nugget, self.best.variogram.structures[0]
+        reach = min(first.practical_range, 3.0)
+        starts = [
+            Variogram(
+                nugget * (0.5 if own < other else 0.2),
+                (
+                    replace(first, sill=first.sill * (1 - share), scale=first.scale * own),
+                    Structure("exponential", first.sill * share + nugget / 2, reach * other / 3),
+                ),
+            )
+            for own, other, share in ((1.5, 0.1, 0.15), (0.5, 5.0, 0.5), (0.2, 2.0, 0.7))
+        ]
+        terms = [self._terms[0], Term("exponential")]
+        self._consider([(terms, starts)], NESTING_GAIN)
+        if anisotropy and len(self._terms) > 1:
+            self.try_anisotropy()

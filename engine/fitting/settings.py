@@ -1,0 +1,139 @@
+"""What the user asks of a variogram fit, and the fit itself."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from ..arrays import Array
+from ..drift import Drift
+from ..errors import KrigboxError, require_choice
+from ..language import tr
+from ..method import Note
+from ..progress import checkpoint
+from ..samples import Samples
+from ..variogram.experimental import Lags
+from ..variogram.families import FAMILIES
+from ..variogram.model import Structure, Variogram
+from .advice import fit_advice
+from .criteria import Criterion, LeastSquares, MaximumLikelihood
+from .likelihood import Likelihood
+from .selection import Selection
+from .template import Term
+from .units import Standardized
+
+MODELS = ("auto", *FAMILIES)
+CRITERIA = ("likelihood", "leastsquares")
+
+
+@dataclass(frozen=True)
+class VariogramFit:
+    """Settings of the fit. A parameter is fitted when None and held fixed when given.
+
+    `model="auto"` also chooses the family and, if nothing but the nugget is fixed, a second
+    structure. `smoothness` belongs to the Matérn family and `exponent` to the power family.
+    """
+
+    model: str = "auto"
+    nugget: float | None = None
+    partial_sill: float | None = None
+    practical_range: float | None = None
+    azimuth: float | None = None
+    ratio: float | None = None
+    smoothness: float | None = None
+    exponent: float | None = None
+    anisotropy: bool = True
+    criterion: str = "likelihood"
+    lags: Lags = field(default_factory=Lags)
+
+    def __post_init__(self) -> None:
+        require_choice("variogram model", self.model, MODELS)
+        require_choice("fit", self.criterion, CRITERIA)
+        for name, family in (("smoothness", "matern"), ("exponent", "power")):
+            if getattr(self, name) is not None and self.model != family:
+                raise KrigboxError(
+                    tr(
+                        "The {name} belongs to the {family} model. Choose that model, or leave "
+                        "it blank.",
+                        name=name,
+                        family=family,
+                    )
+                )
+        fixed = {"sill": self.partial_sill, "scale": self.practical_range, "ratio": self.ratio}
+        checked = {name: 1.0 if value is None else value for name, value in fixed.items()}
+        trial = Structure(self._family, checked["sill"], checked["scale"], shape=self._shape)
+        Variogram(
+            self.nugget or 0.0,
+            (replace(trial, azimuth=self.azimuth or 0.0, ratio=checked["ratio"]),),
+        )
+
+    @property
+    def _family(self) -> str:
+        return "exponential" if self.model == "auto" else self.model
+
+    @property
+    def _shape(self) -> float | None:
+        return self.exponent if self.smoothness is None else self.smoothness
+
+    @property
+    def _directed(self) -> bool:
+        """Whether the user has settled if there is anisotropy."""
+        return self.azimuth is not None or self.ratio is not None
+
+    def _term(self, units: Standardized) -> Term:
+        term = Term(
+            self._family,
+            units.sill(self.partial_sill),
+            units.distance(self.practical_range),
+            shape=self._shape,
+        )
+        if self._directed and self.ratio != 1:
+            return replace(term, azimuth=self.azimuth, ratio=self.ratio)
+        return term
+
+    def fit(
+        self, samples: Samples, design: Array | None = None
+    ) -> tuple[Variogram, tuple[Note, ...]]:
+        """The variogram of the residuals from the drift terms in `design`, and any warnings."""
+        samples.require_enough()
+        if design is None:
+            design = Drift(samples.without_covariates()).design(samples.locations)
+        units = Standardized(samples, design)
+        if units.constant:
+            return Variogram(), ()
+        criterion = self._criterion(units, design)
+        search = Selection(criterion, units.sill(self.nugget), self._term(units))
+        anisotropy = self.anisotropy and not self._directed and units.coordinates.shape[1] == 2
+        if anisotropy:
+            search.try_anisotropy()
+        checkpoint(0.3)
+        if self.model == "auto":
+            if search.try_families() and anisotropy:
+                search.try_anisotropy()
+            checkpoint(0.6)
+            if self.partial_sill is None and self.practical_range is None and not self._directed:
+                search.try_nesting(anisotropy)
+        variogram = units.restore(search.best.variogram)
+        gain = search.best.score - criterion.score(Variogram(1.0), profile=True)
+        residuals = Samples(samples.coordinates, units.values).at_most(50_000)
+        return self._as_given(variogram), fit_advice(variogram, residuals, gain)
+
+    def _criterion(self, units: Standardized, design: Array) -> Criterion:
+        likelihood = Likelihood(units.coordinates, units.values, design)
+        if self.criterion == "likelihood":
+            return MaximumLikelihood(likelihood)
+        lags = replace(
+            self.lags,
+            cutoff=units.distance(self.lags.cutoff),
+            width=units.distance(self.lags.width),
+        )
+        return LeastSquares(likelihood, Samples(units.coordinates, units.values), lags)
+
+    def _as_given(self, variogram: Variogram) -> Variogram:
+        """Undo the rounding error that scaling leaves in fixed parameters."""
+        first = variogram.structures[0]
+        if self.partial_sill is not None:
+            first = replace(first, sill=self.partial_sill)
+        if self.practical_range is not None:
+            first = replace(first, scale=float(f"{first.scale:.14g}"))
+        nugget = variogram.nugget if self.nugget is None else self.nugget
+        return Variogram(nugget, (first, *variogram.structures[1:]))

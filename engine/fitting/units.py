@@ -1,0 +1,36 @@
+"""Samples in units of their own size, so that a fit does not depend on the units of the data."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, diameter, unit_box
+from ..drift import least_squares_residuals
+from ..samples import Samples
+from ..variogram.model import Variogram
+
+
+class Standardized:
+    """Least-squares residuals of unit variance, at coordinates of unit diameter."""
+
+    def __init__(self, samples: Samples, design: Array) -> None:
+        residuals = least_squares_residuals(design, samples.values)
+        spread = float(residuals.std())
+        #: Whether the drift leaves nothing but rounding error.
+        self.constant = spread <= 1e-13 * np.abs(samples.values).max()
+        self.length = diameter(samples.coordinates)
+        self.variance = spread**2
+        self.coordinates = unit_box(samples.coordinates)
+        self.values = np.round(residuals / (spread or 1.0), 9)
+
+    def distance(self, given: float | None) -> float | None:
+        """A fixed distance in these units."""
+        return None if given is None else given / self.length
+
+    def sill(self, given: float | None) -> float | None:
+        """A fixed variance in these units."""
+        return None if given is None else given / self.variance
+
+    def restore(self, variogram: Variogram) -> Variogram:
+        """A variogram in the data's units."""
+        return variogram.rescaled(self.length, self.variance)

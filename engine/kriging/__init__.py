@@ -1,0 +1,16 @@
+"""One kriging system, three neighbourhoods, and the methods that differ only in their drift."""
+
+from .fitted import FittedKriging
+from .gaussian_process import KERNELS, FittedGaussianProcess, GaussianProcess
+from .methods import Kriging, OrdinaryKriging, SimpleKriging, UniversalKriging
+
+__all__ = [
+    "KERNELS",
+    "FittedGaussianProcess",
+    "FittedKriging",
+    "GaussianProcess",
+    "Kriging",
+    "OrdinaryKriging",
+    "SimpleKriging",
+    "UniversalKriging",
+]

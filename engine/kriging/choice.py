@@ -1,0 +1,81 @@
+"""Which neighbourhood a request gets, and the requests that are too large."""
+
+from __future__ import annotations
+
+from ..arrays import search_tree
+from ..errors import KrigboxError, require_positive
+from ..language import tr
+from ..method import Note
+from .nearest import Nearest
+from .patches import Patches
+from .problem import Neighbourhood, Problem
+from .system import System
+
+#: The automatic choice uses all samples up to here, where a cell costs ten times a patch's.
+AUTOMATIC_ALL_SAMPLES = 1000
+MOST_ALL_SAMPLES = 12_000
+MOST_NEIGHBOURS = 1000
+_AUTOMATIC_WITHIN_RADIUS = 256
+
+
+def check_search(count: int, neighbours: int | None, radius: float | None) -> None:
+    """Refuse a search that cannot work on `count` samples, before any time is spent."""
+    require_positive(tr("search radius"), radius)
+    if neighbours is None:
+        return
+    if neighbours < 0:
+        raise KrigboxError(tr("The number of neighbours is negative. Give 0 or more, or none."))
+    if (neighbours == 0 or neighbours >= count) and radius is None:
+        if count > MOST_ALL_SAMPLES:
+            raise KrigboxError(
+                tr(
+                    "Kriging from all {count:,} samples would need a matrix of {size:,.1f} GB; "
+                    "the limit is {most:,} samples. Leave NEIGHBOURS blank for the automatic "
+                    "neighbourhood, which gives nearly the same map.",
+                    count=count,
+                    size=8e-9 * count**2,
+                    most=MOST_ALL_SAMPLES,
+                )
+            )
+    elif min(neighbours, count) > MOST_NEIGHBOURS:
+        raise KrigboxError(
+            tr(
+                "{count:,} neighbours would need a matrix of {size:,.0f} MB for every cell; the "
+                "limit is {most:,}. Leave NEIGHBOURS blank, or give a number such as 32.",
+                count=neighbours,
+                size=8e-6 * neighbours**2,
+                most=MOST_NEIGHBOURS,
+            )
+        )
+
+
+def choose_neighbourhood(
+    problem: Problem, neighbours: int | None, radius: float | None
+) -> tuple[Neighbourhood, tuple[Note, ...]]:
+    """None is automatic, 0 is all samples, and any other number is that many."""
+    count = len(problem.values)
+    if radius is not None and not neighbours:
+        return _within_radius(
+            problem, _AUTOMATIC_WITHIN_RADIUS if neighbours is None else MOST_NEIGHBOURS, radius
+        )
+    if neighbours and (neighbours < count or radius is not None):
+        return Nearest(problem, neighbours, radius), ()
+    if neighbours is None and count > AUTOMATIC_ALL_SAMPLES:
+        return Patches(problem), ()
+    return System(problem), ()
+
+
+def _within_radius(
+    problem: Problem, most: int, radius: float
+) -> tuple[Neighbourhood, tuple[Note, ...]]:
+    points = problem.coordinates
+    probes = points[:: max(1, len(points) // 200)]
+    notes: tuple[Note, ...] = ()
+    if search_tree(points).query_ball_point(probes, radius, return_length=True).max() > most:
+        text = tr(
+            "The search radius holds more than {most} samples in places, and only the nearest "
+            "{most} are used there. A smaller radius, or none, is much faster.",
+            most=most,
+        )
+        notes = (Note(text, warning=True),)
+    return Nearest(problem, min(most, len(points)), radius), notes

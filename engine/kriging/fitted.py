@@ -1,0 +1,130 @@
+"""Kriging with a known variogram: the fitted half of every kriging method."""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+from typing import Callable
+
+import numpy as np
+
+from ..arrays import Array, diameter, nearest, search_tree
+from ..distributions import Gaussian
+from ..drift import Drift, least_squares_residuals
+from ..errors import KrigboxError
+from ..language import tr
+from ..method import Fitted, Note
+from ..samples import Locations, Samples
+from ..variogram.covariance import Covariance
+from ..variogram.model import Variogram
+from .problem import Neighbourhood, Problem, Targets
+from .repair import repair
+
+Search = Callable[[Problem], "tuple[Neighbourhood, tuple[Note, ...]]"]
+
+
+class Nugget(Enum):
+    """How the nugget is read."""
+
+    #: Variation too fine to resolve: the map passes through the samples.
+    FINE_SCALE = auto()
+    #: Measurement error: the map is smooth, and describes the noise-free value.
+    FILTERED = auto()
+    #: Measurement error, but the map describes a new measurement.
+    NOISE = auto()
+
+
+class FittedKriging(Fitted):
+    """`mean` is a drift to estimate, or the known mean."""
+
+    def __init__(
+        self,
+        samples: Samples,
+        variogram: Variogram,
+        mean: Drift | float,
+        search: Search,
+        reading: Nugget = Nugget.FINE_SCALE,
+        notes: tuple[Note, ...] = (),
+        estimated: bool = True,
+    ) -> None:
+        self.samples, self.estimated, self._reading = samples, estimated, reading
+        self.drift = mean if isinstance(mean, Drift) else None
+        self._level = float(samples.values.mean()) if isinstance(mean, Drift) else mean
+        design, values = self._design(samples.locations), samples.values - self._level
+        #: The values less the mean, or less their least-squares trend.
+        self.residuals = least_squares_residuals(design, values) if self.drift else values
+        # Values without variation need no variogram: solve with any, and report no variance.
+        self._varies = variogram.sill > 0
+        notes += self.drift.notes if self.drift else ()
+        self.variogram, mended = repair(variogram, samples.coordinates, self.residuals)
+        if not self._varies:
+            notes += (self._constant_note(),)
+        working = self.variogram if self._varies else Variogram(1.0)
+        covariance = Covariance(working, samples.coordinates)
+        self.neighbourhood, found = search(Problem(covariance, samples.coordinates, values, design))
+        self.own_notes = notes + mended + found
+        self._sites = _Sites(samples.coordinates)
+
+    def _constant_note(self) -> Note:
+        if np.ptp(self.residuals) > 1e-11 * np.abs(self.samples.values).max():
+            raise KrigboxError(
+                tr("The variogram is zero, but the values vary. Give a sill or nugget above zero.")
+            )
+        text = tr(
+            "The values are constant, or follow the trend exactly, so the map has no uncertainty. "
+            "Check that this is the field you meant."
+        )
+        return Note(text, warning=True)
+
+    def _design(self, locations: Locations) -> Array:
+        return self.drift.design(locations) if self.drift else np.empty((len(locations), 0))
+
+    def _predict(self, locations: Locations) -> Gaussian:
+        targets = Targets(locations.coordinates, self._design(locations), locations.cells)
+        mean, variance = self.neighbourhood.estimate(targets)
+        mean += self._level
+        variance = np.maximum(variance, 0.0) * self._varies
+        if locations.cells is not None:  # the nugget averages out over a cell
+            return Gaussian(mean, np.sqrt(variance))
+        if self._reading is Nugget.FILTERED:
+            return Gaussian(mean, np.sqrt(variance), self.variogram.nugget)
+        variance += self.variogram.nugget
+        if self._reading is Nugget.FINE_SCALE:
+            rows, sites = self._sites.matches(locations.coordinates)
+            if len(rows):
+                mean[rows], variance[rows] = self.samples.values[sites], 0.0
+        return Gaussian(mean, np.sqrt(variance))
+
+    def leave_one_out(self, indices: Array) -> Gaussian:
+        mean, variance = self.neighbourhood.leave_one_out(indices)
+        return Gaussian(mean + self._level, np.sqrt(np.maximum(variance, 0.0) * self._varies))
+
+    def trend(self, locations: Locations) -> Array:
+        return self._level + self._design(locations) @ self.neighbourhood.coefficients()
+
+
+class _Sites:
+    """Finds the locations that are a sample's own, to within rounding."""
+
+    def __init__(self, coordinates: Array) -> None:
+        self._tolerance = 1e-11 * diameter(coordinates) + 1e-15 * np.abs(coordinates).max()
+        # A skew projection, on which the points of a grid do not coincide, screens cheaply.
+        self._direction = np.sqrt(np.arange(2.0, 2 + coordinates.shape[1])) / 4
+        self._order = np.argsort(coordinates @ self._direction)
+        self._coordinates = coordinates[self._order]
+        self._keys = self._coordinates @ self._direction
+
+    def matches(self, points: Array) -> tuple[Array, Array]:
+        """The rows of `points` that lie on a sample, and those samples."""
+        keys = points @ self._direction
+        first = np.searchsorted(self._keys, keys - 2 * self._tolerance)
+        rows = np.flatnonzero(self._keys.take(first, mode="clip") - keys <= 2 * self._tolerance)
+        rows = rows[first[rows] < len(self._keys)]
+        if not len(rows):
+            return rows, rows
+        last = np.searchsorted(self._keys, keys[rows] + 2 * self._tolerance, side="right")
+        candidates = np.unique(
+            [np.minimum(first[rows] + i, last - 1) for i in range(max(last - first[rows]))]
+        )
+        distances, found = nearest(search_tree(self._coordinates[candidates]), points[rows], 1)
+        close = distances[:, 0] <= self._tolerance
+        return rows[close], self._order[candidates[found[close, 0]]]

@@ -1,0 +1,142 @@
+"""Gaussian process regression: kriging in machine learning's terms, with a noisy nugget."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Array
+from ..drift import TRENDS, Drift
+from ..errors import require_choice, require_positive
+from ..fitting.advice import fit_advice
+from ..fitting.criteria import MaximumLikelihood
+from ..fitting.likelihood import Likelihood
+from ..fitting.selection import starting_models
+from ..fitting.template import Template, Term
+from ..fitting.units import Standardized
+from ..language import tr
+from ..method import Method, Note
+from ..samples import Samples
+from ..variogram.families import practical_range_factor
+from ..variogram.model import Variogram
+from .choice import check_search, choose_neighbourhood
+from .fitted import FittedKriging, Nugget
+from .system import System
+
+#: Each kernel's family, its shape, and the family's scale per unit of length scale. Length
+#: scales are scikit-learn's; the Cauchy kernel is its rational quadratic with alpha 1.
+KERNELS = {
+    "exponential": ("exponential", None, 1.0),
+    "matern32": ("matern", 1.5, 1 / math.sqrt(3)),
+    "matern52": ("matern", 2.5, 1 / math.sqrt(5)),
+    "gaussian": ("gaussian", None, math.sqrt(2)),
+    "cauchy": ("cauchy", None, math.sqrt(2)),
+}
+_EXACT_FIT = 1000
+_EXACT_LIKELIHOOD = 5000
+
+
+@dataclass(frozen=True)
+class GaussianProcess(Method):
+    """One length scale per axis. Whatever is None is fitted by maximum likelihood."""
+
+    kernel: str = "exponential"
+    signal_variance: float | None = None
+    noise_variance: float | None = None
+    scale_x: float | None = None
+    scale_y: float | None = None
+    trend: str = "none"
+    neighbours: int | None = None
+    measurement_error: bool = False
+
+    def __post_init__(self) -> None:
+        require_choice("kernel", self.kernel, KERNELS)
+        require_choice("trend", self.trend, TRENDS)
+        require_positive(tr("signal variance"), self.signal_variance)
+        require_positive(tr("noise variance"), self.noise_variance or None)
+        for scale in (self.scale_x, self.scale_y):
+            require_positive(tr("length scale"), scale)
+
+    @property
+    def has_leave_one_out(self) -> bool:
+        return True
+
+    def _fit(self, samples: Samples) -> FittedGaussianProcess:
+        check_search(len(samples), self.neighbours, None)
+        samples = samples.without_covariates()
+        drift = Drift(samples, self.trend)
+        estimated = None in (self.signal_variance, self.noise_variance, self.scale_x, self.scale_y)
+        variogram, notes = self._estimate(samples, drift.design(samples.locations), estimated)
+        search = partial(choose_neighbourhood, neighbours=self.neighbours, radius=None)
+        reading = Nugget.FILTERED if self.measurement_error else Nugget.NOISE
+        fitted = FittedGaussianProcess(samples, variogram, drift, search, reading, notes, estimated)
+        fitted.kernel = self.kernel
+        return fitted
+
+    def _term(self, units: Standardized) -> Term:
+        family, shape, factor = KERNELS[self.kernel]
+        along, across, azimuth = self.scale_x, self.scale_y, 90.0
+        if along is None and across is not None:
+            along, across, azimuth = across, None, 0.0
+        reach = along and along * factor * practical_range_factor(family, shape or 0.0)
+        ratio = across / along if along and across else None
+        if units.coordinates.shape[1] != 2:
+            ratio = ratio or 1.0
+        sill = units.sill(self.signal_variance)
+        return Term(family, sill, units.distance(reach), azimuth, ratio, shape, per_axis=True)
+
+    def _estimate(
+        self, samples: Samples, design: Array, estimated: bool
+    ) -> tuple[Variogram, tuple[Note, ...]]:
+        units = Standardized(samples, design)
+        if units.constant:
+            return Variogram(), ()
+        term = self._term(units)
+        template = Template(units.sill(self.noise_variance), [term], may_profile=True)
+        if not estimated:
+            return units.restore(template.decode(np.empty(0))), ()
+        likelihood = partial(Likelihood, units.coordinates, units.values, design, restricted=False)
+        criterion = MaximumLikelihood(likelihood(), tolerance=1e-4)
+        starts = starting_models(term)
+        # The likelihood of few samples may have several peaks, and searching each is cheap.
+        groups = [[start] for start in starts] if len(samples) <= 500 else [starts]
+        best = max((criterion.fit(template, group) for group in groups), key=lambda c: c.score)
+        gain = best.score - criterion.score(Variogram(1.0), profile=True)
+        if len(samples) <= _EXACT_FIT:
+            exact = MaximumLikelihood(likelihood(exact_up_to=_EXACT_FIT), tolerance=1e-7)
+            best = exact.fit(template, [best.variogram])
+        variogram = units.restore(best.variogram)
+        if self.noise_variance is not None:
+            variogram = replace(variogram, nugget=self.noise_variance)
+        residuals = Samples(samples.coordinates, units.values).at_most(50_000)
+        return variogram, fit_advice(variogram, residuals, gain)
+
+
+class FittedGaussianProcess(FittedKriging):
+    """Kriging, with its variogram also given as hyperparameters."""
+
+    kernel: str
+
+    def hyperparameters(self) -> dict[str, float]:
+        """The values that, given to `GaussianProcess`, repeat this fit."""
+        found = {"noise_variance": self.variogram.nugget}
+        for structure in self.variogram.structures:
+            scales = 1 / np.linalg.norm(structure.metric(2), axis=1) / KERNELS[self.kernel][2]
+            found.update(signal_variance=structure.sill, scale_x=scales[0], scale_y=scales[1])
+        return found
+
+    def log_likelihood(self) -> float:
+        """The Gaussian log density of the values; Vecchia's approximation above 5,000 samples."""
+        if not self.variogram.sill:
+            return math.inf
+        if isinstance(self.neighbourhood, System):
+            return self.neighbourhood.log_likelihood()
+        samples = self.samples
+        design = self._design(samples.locations)
+        likelihood = Likelihood(
+            samples.coordinates, self.residuals, design, False, _EXACT_LIKELIHOOD, None
+        )
+        return likelihood.evaluate(self.variogram).value

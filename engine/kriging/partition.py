@@ -1,0 +1,105 @@
+"""Boxes that follow the samples, and smooth weights that blend one box into the next.
+
+A box is halved until the nearest samples to its centre reach well past its corners. Boxes are
+therefore small in a cluster and large in a gap, and never depend on where one predicts.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, slices
+from ..parallel import quiet_map
+
+#: How far the samples of a box must reach, in half-diagonals.
+_REACH = 1.5
+#: How far a box's weight extends beyond it, as a share of its width.
+_MARGIN = 0.13
+_WIDEST_MARGIN = 0.45
+#: A box has a gap if a point in it is this far from any sample, as a share of the reach.
+_GAP = 0.45
+_DEEPEST = 70
+
+
+class Partition:
+    """A binary tree of boxes for the points in `tree`, each leaf served by `count` of them."""
+
+    def __init__(self, tree: Any, count: int) -> None:
+        self._tree, self._count = tree, count
+        # The root is four times the padded extent, so that its splits fall on the extent's edges
+        # and the boxes grow gradually away from the data.
+        half = (tree.maxes - tree.mins) / 2
+        padding = 0.5 * np.median(self._distance(tree.data[:: max(1, tree.n // 64)], count))
+        half = np.maximum(half + padding, 1e-3 * half.max())
+        half *= 2.0 ** np.floor(np.log2(half.max() / half))
+        centres, half = (tree.maxes + tree.mins)[None] / 2, 4 * half
+        levels = []
+        while len(centres):
+            reach = self._distance(centres, count) / np.linalg.norm(half)
+            split = (reach < _REACH) & (len(levels) < _DEEPEST)
+            axis = int(np.argmax(half))
+            levels.append(
+                (centres, np.tile(half, (len(centres), 1)), reach, np.where(split, axis, -1))
+            )
+            half = half / (1 + np.eye(len(half))[axis])
+            step = np.eye(len(half))[axis] * half
+            centres = np.stack([centres[split] - step, centres[split] + step], 1).reshape(
+                -1, len(half)
+            )
+        self.centres, self._halves, reach, self._axes = map(np.concatenate, zip(*levels))
+        inner = self._axes >= 0
+        self._first_child = 2 * np.cumsum(inner) - 1
+        self.gapped = self._find_gaps(reach, ~inner)
+        # A weight must end inside the box's own samples, or it would blur those of its neighbours.
+        roomy = np.clip((reach / 1.1 - 1) / 2, _MARGIN, _WIDEST_MARGIN)
+        self._margins = 2 * self._halves * np.where(self.gapped, roomy, _MARGIN)[:, None]
+        self._low = self.centres - self._halves - self._margins
+        self._high = self.centres + self._halves + self._margins
+        self._limits = (self.centres[0] - self._halves[0], self.centres[0] + self._halves[0])
+        for node in np.flatnonzero(inner)[::-1]:
+            children = slice(self._first_child[node], self._first_child[node] + 2)
+            self._low[node] = self._low[children].min(axis=0)
+            self._high[node] = self._high[children].max(axis=0)
+
+    def _distance(self, points: Array, rank: int) -> Array:
+        parts = quiet_map(
+            lambda rows: self._tree.query(points[rows], k=[rank])[0][:, 0],
+            slices(len(points), 2000),
+        )
+        return np.concatenate(parts)
+
+    def _find_gaps(self, reach: Array, leaves: Array) -> Array:
+        centres, halves = self.centres[leaves], self._halves[leaves]
+        dimensions = centres.shape[1]
+        steps = np.vstack([np.zeros(dimensions), np.eye(dimensions), -np.eye(dimensions)])
+        emptiest = np.max([self._distance(centres + step * halves, 1) for step in steps], axis=0)
+        gapped = np.zeros(len(leaves), dtype=bool)
+        gapped[leaves] = emptiest > _GAP * reach[leaves] * np.linalg.norm(halves, axis=1)
+        return gapped
+
+    def shares(self, points: Array) -> Iterator[tuple[int, Array, Array]]:
+        """Each leaf that bears on some points, with their indices and its weights at them."""
+        columns = np.ascontiguousarray(np.clip(points, *self._limits).T)
+        pending = [(0, np.arange(len(points)))]
+        while pending:
+            node, rows = pending.pop()
+            axis, child = self._axes[node], self._first_child[node]
+            if not len(rows):
+                continue
+            if axis >= 0:
+                along = columns[axis].take(rows)
+                pending.append((child + 1, rows[along > self._low[child + 1, axis]]))
+                pending.append((child, rows[along < self._high[child, axis]]))
+                continue
+            depth = (self._halves[node] + self._margins[node])[:, None]
+            depth = depth - np.abs(columns.take(rows, axis=1) - self.centres[node][:, None])
+            depth /= 2 * self._margins[node][:, None]
+            np.minimum(np.maximum(depth, 0.0, out=depth), 1.0, out=depth)
+            # Smoothstep: level at both ends, so that neither the map nor its slope has a seam.
+            weights = (depth * depth * (3 - 2 * depth)).prod(axis=0)
+            inside = np.flatnonzero(weights)
+            if len(inside):
+                yield node, rows[inside], weights[inside]

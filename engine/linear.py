@@ -1,0 +1,54 @@
+"""Dense linear algebra in steps short enough to cancel, and free of the interpreter lock."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .arrays import Array, slices
+from .packages import lapack
+from .progress import checkpoint
+
+_PANEL = 64
+_DIRECT = 1200
+
+
+def invert_lower(factor: Array) -> Array:
+    """Invert a lower triangular matrix in place."""
+    inverse, status = lapack.dtrtri(factor.T, lower=0, overwrite_c=1)
+    if status:
+        raise np.linalg.LinAlgError("singular triangular factor")
+    return inverse.T
+
+
+def lower_products(lower: Array, right: Array) -> Iterator[Array]:
+    """`lower @ right` in panels of rows, skipping the zeros: half the work of the full product."""
+    count = len(lower)
+    panels = max(1, round(count / (_PANEL if count < _DIRECT else 4 * _PANEL)))
+    for rows in slices(count, -(-count // panels)):
+        yield lower[rows, : rows.stop] @ right[: rows.stop]
+
+
+def whitener(matrix: Array) -> Array:
+    """The inverse of the Cholesky factor, so that `W.T @ W` inverts `matrix`, which it may reuse.
+
+    Raises `LinAlgError` unless the matrix is positive definite.
+    """
+    if len(matrix) <= _DIRECT:
+        return invert_lower(np.linalg.cholesky(matrix))
+    for rows in slices(len(matrix), 4 * _PANEL):
+        done = rows.start
+        above = matrix[:done, :done]
+        factor = np.empty((rows.stop - done, done))
+        spread = np.zeros_like(factor)
+        for part in slices(done, 8 * _PANEL):
+            checkpoint()
+            panel = above[part, : part.stop]
+            factor[:, part] = matrix[rows, : part.stop] @ panel.T
+            spread[:, : part.stop] += factor[:, part] @ panel
+        corner = whitener(matrix[rows, rows] - factor @ factor.T)
+        matrix[rows, :done] = -corner @ spread
+        matrix[rows, rows] = corner
+        matrix[rows, rows.stop :] = 0.0
+    return matrix

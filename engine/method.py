@@ -1,0 +1,127 @@
+"""The two halves of every interpolator: its settings, and what it learned from samples."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array, tiles
+from .distributions import Prediction, assemble
+from .errors import KrigboxError
+from .language import tr
+from .parallel import parallel_map, serial_blas
+from .samples import Locations, Samples
+
+F = TypeVar("F", bound="Fitted")
+
+TILE_LOCATIONS = 65_536
+
+
+@dataclass(frozen=True)
+class Note:
+    """A plain sentence for the log and the report."""
+
+    text: str
+    warning: bool = False
+
+
+class Method(ABC):
+    """Settings, as a frozen dataclass. All learning happens in `fit`, so validation cannot leak."""
+
+    def fit(self, samples: Samples) -> Fitted:
+        """Learn from the samples."""
+        samples.require_enough()
+        with serial_blas:
+            return self._fit(samples)
+
+    @abstractmethod
+    def _fit(self, samples: Samples) -> Fitted: ...
+
+    @property
+    def has_leave_one_out(self) -> bool:
+        """Whether the fitted object can leave out each sample without fitting again."""
+        return False
+
+
+class Fitted(ABC):
+    """What a method learned. A prediction depends on its location alone."""
+
+    #: The samples as this part saw them: transformed, or residuals, if it lies inside another.
+    samples: Samples
+    #: What this part, apart from the one inside it, has to tell the user.
+    own_notes: tuple[Note, ...] = ()
+    #: Whether this part estimated any setting from the sample values.
+    estimated: bool = True
+    #: The fitted method that this one wraps, if any.
+    inner: Fitted | None = None
+
+    def predict(
+        self, locations: Locations | ArrayLike, executor: Executor | None = None
+    ) -> Prediction:
+        """The predictive distribution at each location, computed in independent tiles.
+
+        The tiles run on threads, or on `executor` if one is given.
+        """
+        locations = self._checked(Locations.of(locations))
+        known = np.flatnonzero(locations.complete())
+        if len(known) == len(locations) and 0 < len(known) <= TILE_LOCATIONS and not executor:
+            with serial_blas:
+                return self._predict(locations)
+        parts = [known[tile] for tile in tiles(locations.coordinates[known], TILE_LOCATIONS)]
+        parts = [part for part in parts if len(part)]
+        pieces = [locations.take(part) for part in parts]
+        run = executor.map if executor else parallel_map
+        return assemble(len(locations), parts, list(run(self._predict, pieces)))
+
+    @abstractmethod
+    def _predict(self, locations: Locations) -> Prediction:
+        """Predict at one tile of complete locations."""
+
+    def leave_one_out(self, indices: Array) -> Prediction:
+        """Predict the chosen samples, each from all the others, with the settings as fitted."""
+        raise NotImplementedError
+
+    def trend(self, locations: Locations) -> Array:
+        """The large-scale part of the prediction, where the method has one."""
+        if self.inner is None:
+            raise NotImplementedError
+        return self.inner.trend(locations)
+
+    def layers(self) -> Iterator[Fitted]:
+        """This part, then those inside it."""
+        yield self
+        if self.inner is not None:
+            yield from self.inner.layers()
+
+    def find(self, kind: type[F]) -> F | None:
+        """The outermost part of the given class."""
+        return next((part for part in self.layers() if isinstance(part, kind)), None)
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What all the parts have to tell the user."""
+        return tuple(dict.fromkeys(note for part in self.layers() for note in part.own_notes))
+
+    def _checked(self, locations: Locations) -> Locations:
+        """Refuse locations that do not match the samples."""
+        given = 0 if locations.covariates is None else locations.covariates.shape[1]
+        needed = len(self.samples.columns)
+        dimensions = self.samples.coordinates.shape[1]
+        if locations.coordinates.shape[1] != dimensions or (needed and given != needed):
+            raise KrigboxError(
+                tr(
+                    "The samples have {dimensions} coordinates and {needed} covariates. Give "
+                    "locations with the same.",
+                    dimensions=dimensions,
+                    needed=needed,
+                )
+            )
+        if given and not needed:
+            return Locations(locations.coordinates, None, locations.domains, locations.cells)
+        return locations

@@ -1,0 +1,1 @@
+"""Methods built from the engine's other parts, one to a file."""

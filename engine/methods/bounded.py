@@ -1,0 +1,58 @@
+"""Any method, with its predictions held within physical bounds."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..arrays import Array
+from ..distributions import Clipped, Prediction
+from ..errors import KrigboxError
+from ..language import tr
+from ..method import Fitted, Method, Note
+from ..samples import Locations, Samples
+
+
+@dataclass(frozen=True)
+class Bounded(Method):
+    """Clips predictions and quantiles to `minimum` and `maximum`."""
+
+    method: Method
+    minimum: float = -math.inf
+    maximum: float = math.inf
+
+    def __post_init__(self) -> None:
+        if not self.minimum < self.maximum:
+            raise KrigboxError(tr("The minimum is not below the maximum. Swap or clear them."))
+
+    @property
+    def has_leave_one_out(self) -> bool:
+        return self.method.has_leave_one_out
+
+    def _fit(self, samples: Samples) -> FittedBounded:
+        return FittedBounded(self, samples, self.method.fit(samples))
+
+
+class FittedBounded(Fitted):
+    """The bounds and the method inside them."""
+
+    inner: Fitted
+    estimated = False
+
+    def __init__(self, bounds: Bounded, samples: Samples, inner: Fitted) -> None:
+        self.samples = samples if inner.samples.columns else samples.without_covariates()
+        self.inner, self._limits = inner, (bounds.minimum, bounds.maximum)
+        outside = int(((samples.values < bounds.minimum) | (samples.values > bounds.maximum)).sum())
+        if outside:
+            text = tr(
+                "{count} sample value(s) lie outside the minimum and maximum. They still inform "
+                "the map; check them and the bounds.",
+                count=outside,
+            )
+            self.own_notes = (Note(text, warning=True),)
+
+    def _predict(self, locations: Locations) -> Prediction:
+        return Clipped(self.inner.predict(locations), *self._limits)
+
+    def leave_one_out(self, indices: Array) -> Prediction:
+        return Clipped(self.inner.leave_one_out(indices), *self._limits)

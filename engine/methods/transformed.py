@@ -1,0 +1,102 @@
+"""Any method on transformed values, with its predictions in the data's units."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..distributions import BackTransformed, Prediction
+from ..errors import KrigboxError, require_choice
+from ..fitting import VariogramFit
+from ..kriging import OrdinaryKriging
+from ..language import tr
+from ..method import Fitted, Method, Note
+from ..progress import stage, track
+from ..samples import Locations, Samples
+from ..transforms import TRANSFORMS, Identity, Transform, fit_transform, inadmissible
+
+TRANSFORM_CHOICES = (*TRANSFORMS, "auto")
+# A transform must lower the CRPS by this share to be worth its complications.
+_LEAST_GAIN = 0.01
+
+
+@dataclass(frozen=True)
+class Transformed(Method):
+    """`transform="auto"` takes whichever of none, sqrt and log lets kriging predict best."""
+
+    method: Method
+    transform: str = "log"
+
+    def __post_init__(self) -> None:
+        require_choice("transform", self.transform, TRANSFORM_CHOICES)
+
+    @property
+    def has_leave_one_out(self) -> bool:
+        return self.method.has_leave_one_out
+
+    def _fit(self, samples: Samples) -> FittedTransformed:
+        automatic = self.transform == "auto"
+        with stage(0.0, 0.3 * automatic):
+            kind = choose_transform(samples) if automatic else self.transform
+        transform = fit_transform(kind, samples)
+        with stage(0.3 * automatic, 1.0):
+            inner = self.method.fit(samples.with_values(transform.forward(samples.values)))
+        fitted = FittedTransformed(samples, transform, inner)
+        fitted.estimated = self.transform not in ("none", "log", "sqrt")
+        if self.transform in ("auto", "boxcox"):
+            fitted.own_notes = (Note(tr("Transform chosen: {name}.", name=transform.describe())),)
+        return fitted
+
+
+class FittedTransformed(Fitted):
+    """A transform and the method fitted under it."""
+
+    inner: Fitted
+
+    def __init__(self, samples: Samples, transform: Transform, inner: Fitted) -> None:
+        self.samples = samples if inner.samples.columns else samples.without_covariates()
+        self.transform, self.inner = transform, inner
+
+    def _restored(self, prediction: Prediction) -> Prediction:
+        plain = isinstance(self.transform, Identity)
+        return prediction if plain else BackTransformed(prediction, self.transform)
+
+    def _predict(self, locations: Locations) -> Prediction:
+        if locations.cells is not None and not isinstance(self.transform, Identity):
+            raise KrigboxError(block_refusal())
+        return self._restored(self.inner.predict(locations))
+
+    def leave_one_out(self, indices: Array) -> Prediction:
+        return self._restored(self.inner.leave_one_out(indices))
+
+    def trend(self, locations: Locations) -> Array:
+        return self.transform.inverse(self.inner.trend(locations))
+
+
+def block_refusal() -> str:
+    """Why cell averages and a transform do not go together."""
+    return tr(
+        "Cell averages cannot be combined with a transform: the average of transformed values "
+        "does not transform back into the average. Turn one of them off."
+    )
+
+
+def admissible_transforms(values: Array) -> list[str]:
+    """Those of none, sqrt and log that the values allow."""
+    return [kind for kind in ("none", "sqrt", "log") if not inadmissible(kind, values).any()]
+
+
+def choose_transform(samples: Samples) -> str:
+    """The transform with the best leave-one-out CRPS, in the data's units, under kriging."""
+    kinds = admissible_transforms(samples.values)
+    samples = samples.at_most(1000)
+    if len(kinds) == 1 or not np.ptp(samples.values):
+        return "none"
+    kriging = OrdinaryKriging(VariogramFit("exponential", anisotropy=False))
+    scores = {}
+    for kind in track(kinds):
+        held_out = Transformed(kriging, kind).fit(samples).leave_one_out(np.arange(len(samples)))
+        scores[kind] = held_out.crps(samples.values).mean() * (1 - _LEAST_GAIN * (kind == "none"))
+    return min(kinds, key=scores.__getitem__)

@@ -1,0 +1,120 @@
+"""Work on several cores, with threads: inside QGIS, a new process would open a new window."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from typing import Any, Callable, TypeVar
+
+from .packages import lapack, threadpoolctl
+from .progress import checkpoint, stage, track
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+# Beyond this, threads wait for Python's interpreter lock more than they compute.
+_MOST_THREADS = 8
+
+_threads: ContextVar[int | None] = ContextVar("krigbox_threads", default=None)
+
+
+def thread_count() -> int:
+    """How many threads the current work may use."""
+    chosen = _threads.get()
+    if chosen:
+        return chosen
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_THREADS)
+
+
+@contextmanager
+def use_threads(count: int | None) -> Iterator[None]:
+    """Limit the enclosed work to `count` threads. Results do not depend on it."""
+    token = _threads.set(min(count, _MOST_THREADS) if count else None)
+    try:
+        yield
+    finally:
+        _threads.reset(token)
+
+
+class _SerialBlas:
+    """Holds BLAS to one thread while anyone is inside, where threadpoolctl allows.
+
+    The engine's own threads fill the cores; BLAS threads on top of them only contend. The limit
+    is process-wide and runs may overlap, hence the count.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._users = 0
+        self._controller: Any = None
+        self._limit: Any = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if self._controller is None:
+                lapack.require()  # scipy may bring a BLAS of its own
+                usable = threadpoolctl.installed() and hasattr(
+                    threadpoolctl, "ThreadpoolController"
+                )
+                self._controller = usable and threadpoolctl.ThreadpoolController()
+            if self._controller and not self._users:
+                self._limit = self._controller.limit(limits=1, user_api="blas")
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if self._controller and not self._users:
+                self._limit.restore_original_limits()
+
+
+serial_blas = _SerialBlas()
+
+
+def _in_worker(work: Callable[[T], R], item: T) -> R:
+    with use_threads(1), stage(0.0, 0.0):
+        return work(item)
+
+
+def parallel_stream(work: Callable[[T], R], items: Iterable[T], count: int) -> Iterator[R]:
+    """Results for `count` items, in order, with few in memory at once.
+
+    `items` is read in the calling thread. Work that is itself parallel runs serially inside.
+    """
+    threads = min(thread_count(), count)
+    with serial_blas:
+        if threads <= 1:
+            for _, item in zip(track(range(count)), items):
+                yield work(item)
+            return
+        waiting: deque[Future[R]] = deque()
+        with ThreadPoolExecutor(threads) as pool:
+            try:
+                for started, item in enumerate(items):
+                    waiting.append(pool.submit(copy_context().run, _in_worker, work, item))
+                    if len(waiting) > threads + 1:
+                        checkpoint((started + 1 - len(waiting)) / count)
+                        yield waiting.popleft().result()
+                while waiting:
+                    checkpoint(1 - len(waiting) / count)
+                    yield waiting.popleft().result()
+            finally:
+                for future in waiting:
+                    future.cancel()
+
+
+def parallel_map(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
+    """The results of `work` on every item, in order."""
+    return list(parallel_stream(work, items, len(items)))
+
+
+def quiet_map(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
+    """`parallel_map` for a step that is repeated, and so must not move the progress bar."""
+    with stage(0.0, 0.0):
+        return parallel_map(work, items)

@@ -1,0 +1,26 @@
+"""Folds, which depend on the locations and the seed and never on the values."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, compact_groups, shuffled, unit_box
+
+_BLOCKS_PER_FOLD = 3
+
+
+def random_folds(coordinates: Array, folds: int, seed: int = 0) -> Array:
+    """A fold number from 0 for each sample, in folds of equal size."""
+    labels = np.empty(len(coordinates), dtype=int)
+    labels[shuffled(coordinates, seed)] = np.arange(len(coordinates)) % folds
+    return labels
+
+
+def spatial_folds(coordinates: Array, folds: int, seed: int = 0) -> Array:
+    """Compact blocks of equal count, dealt to the folds at random."""
+    order = shuffled(coordinates, seed)
+    blocks = compact_groups(unit_box(coordinates)[order], folds * _BLOCKS_PER_FOLD)
+    labels = np.empty(len(coordinates), dtype=int)
+    for turn, block in enumerate(np.random.default_rng(seed).permutation(len(blocks))):
+        labels[order[blocks[block]]] = turn % folds
+    return labels
