@@ -103,6 +103,13 @@ class Fitted(ABC):
         """The outermost part of the given class."""
         return next((part for part in self.layers() if isinstance(part, kind)), None)
 
+    def part(self, kind: type[F]) -> F:
+        """`find`, for a part that must be there."""
+        found = self.find(kind)
+        if found is None:
+            raise LookupError(kind.__name__)
+        return found
+
     @property
     def notes(self) -> tuple[Note, ...]:
         """What all the parts have to tell the user."""

@@ -34,6 +34,23 @@ def trend_share(samples: Samples) -> float:
     return float(1 - left / total) if total else 0.0
 
 
+def few_samples_warning(count: int) -> str:
+    """For fewer than `FEW_SAMPLES`."""
+    return tr(
+        "{count} samples are too few to estimate spatial structure well; aim for 50 or more. Read "
+        "the results and their uncertainty as a rough guide.",
+        count=count,
+    )
+
+
+def constant_warning() -> str:
+    """For values that leave nothing to model."""
+    return tr(
+        "The values are constant, or follow the trend exactly, so there is no variation to "
+        "model. Check that this is the field you meant."
+    )
+
+
 def fit_advice(variogram: Variogram, residuals: Samples, gain: float) -> tuple[Note, ...]:
     """`gain` is the log likelihood of the model above that of uncorrelated values."""
     return tuple(Note(text, warning=True) for text in _warnings(variogram, residuals, gain))
@@ -41,11 +58,7 @@ def fit_advice(variogram: Variogram, residuals: Samples, gain: float) -> tuple[N
 
 def _warnings(variogram: Variogram, residuals: Samples, gain: float) -> Iterator[str]:
     if len(residuals) < FEW_SAMPLES:
-        yield tr(
-            "{count} samples are too few to estimate a variogram well; aim for 50 or more. Read "
-            "the map and its uncertainty as a rough guide.",
-            count=len(residuals),
-        )
+        yield few_samples_warning(len(residuals))
     if gain < _STRUCTURE_GAIN:
         yield tr(
             "The values show no spatial structure: near samples are hardly more alike than far "

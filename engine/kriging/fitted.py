@@ -11,6 +11,7 @@ from ..arrays import Array, diameter, nearest, search_tree
 from ..distributions import Gaussian
 from ..drift import Drift, least_squares_residuals
 from ..errors import KrigboxError
+from ..fitting.advice import constant_warning
 from ..language import tr
 from ..method import Fitted, Note
 from ..samples import Locations, Samples
@@ -69,11 +70,7 @@ class FittedKriging(Fitted):
             raise KrigboxError(
                 tr("The variogram is zero, but the values vary. Give a sill or nugget above zero.")
             )
-        text = tr(
-            "The values are constant, or follow the trend exactly, so the map has no uncertainty. "
-            "Check that this is the field you meant."
-        )
-        return Note(text, warning=True)
+        return Note(constant_warning(), warning=True)
 
     def _design(self, locations: Locations) -> Array:
         return self.drift.design(locations) if self.drift else np.empty((len(locations), 0))

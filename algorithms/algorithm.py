@@ -1,0 +1,133 @@
+"""What every algorithm shares: identity, declared parameters, and how a run begins and ends."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, ClassVar
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
+from qgis.PyQt.QtGui import QIcon
+
+from ..engine import CancelledError, KrigboxError, monitored, use_threads
+from ..engine.language import tr
+from ..engine.packages import LazyModule, spatial
+from . import compat
+from .parameters.kinds import Parameter
+from .parameters.outputs import Destination, Value
+from .run import Run
+from .writing.destinations import prepare_destinations
+
+ICONS = Path(__file__).resolve().parents[1] / "icons"
+GROUPS = {
+    "explore": tr("Explore"),
+    "interpolate": tr("Interpolate"),
+    "simulate": tr("Simulate"),
+    "evaluate": tr("Evaluate"),
+}
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass declares the attributes below and implements `execute`."""
+
+    #: The id after `krigbox:`, which is public API.
+    key: ClassVar[str]
+    title: ClassVar[str]
+    section: ClassVar[str]
+    #: The help text, in paragraphs.
+    summary: ClassVar[str]
+    keywords: ClassVar[str] = ""
+    main: ClassVar[tuple[Parameter[Any], ...]] = ()
+    advanced: ClassVar[tuple[Parameter[Any], ...]] = ()
+    files: ClassVar[tuple[Destination, ...]] = ()
+    returned: ClassVar[tuple[Value, ...]] = ()
+    #: Packages besides numpy and scipy that it cannot start without.
+    needs: ClassVar[tuple[LazyModule, ...]] = ()
+
+    def execute(self, run: Run) -> None:
+        """Do the work, and leave the results in `run`."""
+        raise NotImplementedError
+
+    @classmethod
+    def declared(cls) -> tuple[Parameter[Any], ...]:
+        """All parameters, in the order of the dialog."""
+        return (*cls.main, *cls.advanced, *cls.files)
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def name(self) -> str:
+        return self.key
+
+    def displayName(self) -> str:
+        return self.title
+
+    def groupId(self) -> str:
+        return self.section
+
+    def group(self) -> str:
+        return GROUPS[self.section]
+
+    def tags(self) -> list[str]:
+        return ["geostatistics", "kriging", *filter(None, self.keywords.split(","))]
+
+    def shortDescription(self) -> str:
+        return self.summary.partition(". ")[0].rstrip(".") + "."
+
+    def shortHelpString(self) -> str:
+        return "".join(
+            f"<p>{html.escape(part, quote=False)}</p>" for part in self.summary.split("\n")
+        )
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / f"{self.section}.svg")
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for parameter in self.declared():
+            definition = parameter.define()
+            definition.setHelp(parameter.help.replace("<", "&lt;"))
+            if parameter in self.advanced:
+                definition.setFlags(definition.flags() | compat.ADVANCED)
+            self.addParameter(definition)
+        for value in self.returned:
+            self.addOutput(value.define())
+
+    def checkParameterValues(self, parameters: Mapping[str, Any], context: Any) -> tuple[bool, str]:
+        try:
+            for parameter in self.declared():
+                parameter.precheck(parameters.get(parameter.name))
+        except KrigboxError as error:
+            return False, str(error)
+        return super().checkParameterValues(parameters, context)
+
+    def processAlgorithm(
+        self, parameters: Mapping[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        run = Run(self, parameters, context, feedback)
+        try:
+            with run.staging, monitored(run), use_threads(compat.thread_limit(context)):
+                for package in (spatial, *self.needs):
+                    package.require()
+                prepare_destinations(run)
+                self.execute(run)
+                run.staging.commit()
+        except CancelledError:
+            return {}
+        except KrigboxError as error:
+            problem = str(error)
+        except MemoryError:
+            problem = tr("The computer ran out of memory. Use larger cells or fewer neighbours.")
+        except OSError as error:
+            problem = tr(
+                "A file cannot be read or written: {error}. Check the free space and permissions, "
+                "and close the file in other programs.",
+                error=error,
+            )
+        else:
+            run.feedback.setProgress(100)
+            return run.results
+        raise QgsProcessingException(problem)

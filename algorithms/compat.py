@@ -1,0 +1,88 @@
+"""Everything that differs between QGIS 3.22, later 3.x releases and QGIS 4, or between GDALs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from osgeo import gdal
+from qgis import core
+from qgis.PyQt import QtCore
+
+
+def _first(*paths: str) -> Any:
+    """The first of these names in `qgis.core` that exists."""
+    for path in paths:
+        found = core
+        for name in path.split("."):
+            found = getattr(found, name, None)
+        if found is not None:
+            return found
+    raise AttributeError(paths[0])
+
+
+def _source_type(name: str) -> Any:
+    return _first(f"Qgis.ProcessingSourceType.{name}", f"QgsProcessing.SourceType.Type{name}")
+
+
+POINTS, POLYGONS, TABLE, RASTER = map(
+    _source_type, ("VectorPoint", "VectorPolygon", "Vector", "Raster")
+)
+ADVANCED = _first(
+    "Qgis.ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.Flag.FlagAdvanced"
+)
+DOUBLE, INTEGER = (
+    _first(
+        f"Qgis.ProcessingNumberParameterType.{name}", f"QgsProcessingParameterNumber.Type.{name}"
+    )
+    for name in ("Double", "Integer")
+)
+SKIP_VALIDITY_CHECKS = _first(
+    "Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
+    "QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks",
+)
+WKB_POINT, WKB_POLYGON, WKB_MULTIPOLYGON, WKB_NONE = (
+    _first(f"Qgis.WkbType.{name}", f"QgsWkbTypes.Type.{name}")
+    for name in ("Point", "Polygon", "MultiPolygon", "NoGeometry")
+)
+POINT_GEOMETRY, POLYGON_GEOMETRY = (
+    _first(f"Qgis.GeometryType.{name}", f"QgsWkbTypes.GeometryType.{name}Geometry")
+    for name in ("Point", "Polygon")
+)
+INTERPOLATED = _first(
+    "Qgis.ShaderInterpolationMethod.Linear", "QgsColorRampShader.Type.Interpolated"
+)
+WKT_FOR_GDAL = _first(
+    "Qgis.CrsWktVariant.PreferredGdal", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL"
+)
+
+
+def new_field(name: str, kind: type) -> Any:
+    """A field for Python's `float`, `int` or `str`."""
+    if core.Qgis.QGIS_VERSION_INT >= 33800:
+        types = QtCore.QMetaType.Type
+        return core.QgsField(name, {float: types.Double, int: types.Int, str: types.QString}[kind])
+    old = QtCore.QVariant.Type
+    return core.QgsField(name, {float: old.Double, int: old.Int, str: old.String}[kind])
+
+
+def is_null(value: object) -> bool:
+    """Whether an attribute or parameter is NULL, which Qt 5 gives as a `QVariant`."""
+    return value is None or (isinstance(value, QtCore.QVariant) and value.isNull())
+
+
+def thread_limit(context: Any) -> int | None:
+    """The user's limit on threads, if any."""
+    limit = getattr(context, "maximumThreads", core.QgsApplication.maxThreads)()
+    return limit if limit > 0 else None
+
+
+def set_stacking(details: Any, height: int) -> None:
+    """Ask for a loaded layer to go above those of lesser height, where QGIS can do that."""
+    if hasattr(details, "layerSortKey"):
+        details.layerSortKey = height
+
+
+def memory_vector_dataset() -> Any:
+    """An empty GDAL vector data set. GDAL 3.11 merged its two memory drivers."""
+    name = "MEM" if int(gdal.VersionInfo()) >= 3_110_000 else "Memory"
+    return gdal.GetDriverByName(name).Create("", 0, 0, 0, gdal.GDT_Unknown)

@@ -1,0 +1,160 @@
+"""The run that every interpolator shares. A subclass says which method, and what it adds."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..engine import Bounded, KrigboxError, Method, Transformed, format_variogram
+from ..engine.kriging import FittedKriging
+from ..engine.language import tr
+from ..engine.methods.transformed import block_refusal
+from ..engine.progress import stage
+from . import scoring
+from .algorithm import Algorithm
+from .outcome import Outcome
+from .parameters import maps
+from .parameters.kinds import Choice, Parameter
+from .parameters.kriging import BLOCK, FITTED_VARIOGRAM
+from .parameters.outputs import Destination, Value
+from .parameters.samples import FIELD, INPUT, READING, SEED, WEIGHT_FIELD
+from .reading.canvas import Canvas
+from .reading.survey import Survey, read_survey
+from .reading.targets import Targets, read_targets
+from .reports.interpolation import interpolation_report
+from .reports.page import Page
+from .run import Run
+from .surfaces import RASTERS, map_surfaces, require_threshold, surfaces
+from .writing.metrics import METRIC_COLUMNS, metric_row
+from .writing.tables import write_table
+
+_REPORT_CELLS = 160
+
+
+class Interpolator(Algorithm):
+    """Samples in; rasters, validation and a report out."""
+
+    section = "interpolate"
+    transform: ClassVar[Choice] = maps.TRANSFORM
+    #: The method's own parameters: the few that the dialog shows, and the advanced ones.
+    settings: ClassVar[tuple[Parameter[Any], ...]] = ()
+    fine_settings: ClassVar[tuple[Parameter[Any], ...]] = ()
+    extra_files: ClassVar[tuple[Destination, ...]] = ()
+    extra_values: ClassVar[tuple[Value, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.main = (INPUT, FIELD, maps.CELL_SIZE, maps.MASK, cls.transform, *cls.settings)
+        cls.advanced = (
+            *cls.fine_settings,
+            *maps.GRID,
+            *maps.SUMMARY,
+            *(maps.VALIDATION, maps.FOLDS, SEED, maps.TARGETS, maps.TARGET_FIELD),
+            WEIGHT_FIELD,
+            *READING,
+        )
+        cls.files = (*maps.OUTPUTS, *cls.extra_files)
+        cls.returned = (*maps.SCORES, *cls.extra_values)
+
+    def method(self, run: Run, survey: Survey) -> Method:
+        """The engine method that the parameters ask for, before any transform and bounds."""
+        raise NotImplementedError
+
+    def variant(self, run: Run) -> str:
+        """What follows the id in the `method` column, if anything."""
+        return ""
+
+    def add_results(self, outcome: Outcome) -> None:
+        """Give the method's own values and vector outputs."""
+
+    def describe(self, page: Page, outcome: Outcome) -> None:
+        """Add the method's own diagnostics to the report."""
+
+    def transformed(self, run: Run, method: Method) -> Method:
+        """The method under the run's transform."""
+        return method if run[self.transform] == "none" else Transformed(method, run[self.transform])
+
+    def draw(self, outcome: Outcome, canvas: Canvas) -> None:
+        """Compute the rasters."""
+        chosen = surfaces(outcome.run, outcome.fitted)
+        outcome.previews = map_surfaces(outcome.run, canvas, chosen, outcome.fitted.predict)
+
+    def canvas(self, run: Run, survey: Survey) -> Canvas | None:
+        """The grid of the rasters; a coarse one if only the report needs maps."""
+        if run.wants(*RASTERS):
+            survey.covariates.require_rasters()
+            return Canvas(run, survey)
+        if run.wants(maps.OUTPUT_REPORT) and not survey.covariates.fields:
+            return Canvas(run, survey).coarsened(_REPORT_CELLS)
+        return None
+
+    def execute(self, run: Run) -> None:
+        require_threshold(run)
+        if run.optional(BLOCK) and run[self.transform] != "none":
+            raise KrigboxError(block_refusal())
+        survey = read_survey(run)
+        method = bounded(run, self.transformed(run, self.method(run, survey)))
+        targets, canvas = read_targets(run, survey), self.canvas(run, survey)
+        refits = run[maps.VALIDATION] in ("kfold", "spatial") or not method.has_leave_one_out
+        validated = 0.55 if refits and run[maps.VALIDATION] != "none" else 0.2
+        with stage(0.02, 0.15):
+            fitted = method.fit(survey.samples)
+        run.tell(fitted.notes)
+        label = ":".join(filter(None, (self.key, self.variant(run))))
+        outcome = Outcome(run, survey, fitted, label, canvas)
+        self._give_variogram(outcome)
+        with stage(0.15, validated):
+            validation = scoring.validate(run, survey, method, fitted)
+        outcome.validations += [validation] if validation else []
+        with stage(validated, 0.93):
+            self._predict(outcome, targets)
+        with stage(0.93, 1.0):
+            scoring.write_validation_points(run, survey, validation)
+            rows = [metric_row(label, one) for one in outcome.validations]
+            write_table(run, maps.OUTPUT_METRICS, METRIC_COLUMNS, rows)
+            self.add_results(outcome)
+            if run.wants(maps.OUTPUT_REPORT):
+                interpolation_report(outcome, self.describe).save()
+
+    def _give_variogram(self, outcome: Outcome) -> None:
+        kriging = outcome.fitted.find(FittedKriging)
+        if kriging and FITTED_VARIOGRAM in self.returned:
+            outcome.run.give(FITTED_VARIOGRAM.name, format_variogram(kriging.variogram))
+            outcome.run.feedback.pushInfo(
+                tr("Variogram: {model}", model=format_variogram(kriging.variogram, 4))
+            )
+
+    def _predict(self, outcome: Outcome, targets: Targets | None) -> None:
+        run, lowest = outcome.run, math.inf
+        share = 0.0 if targets is None else 0.3 if outcome.canvas else 1.0
+        if targets is not None:
+            with stage(0.0, share):
+                prediction = outcome.fitted.predict(targets.locations)
+            scored = scoring.score_targets(run, targets, prediction)
+            outcome.validations += [scored] if scored else []
+            scoring.write_targets(run, targets, prediction)
+            lowest = np.fmin.reduce(prediction.statistic(run[maps.STATISTIC]))
+        if outcome.canvas:
+            with stage(share, 1.0):
+                self.draw(outcome, outcome.canvas)
+        if maps.OUTPUT.name in outcome.previews:
+            lowest = np.fmin(lowest, outcome.previews[maps.OUTPUT.name].low)
+        values = outcome.survey.samples.values
+        if lowest < -1e-9 * values.max() and values.min() >= 0:
+            run.warn(
+                tr(
+                    "Some predictions are negative, down to {lowest:.3g}, though no sample is. If "
+                    "that is impossible, use a transform or set MINIMUM to 0.",
+                    lowest=lowest,
+                )
+            )
+
+
+def bounded(run: Run, method: Method) -> Method:
+    """The method within the run's bounds."""
+    low, high = run[maps.MINIMUM], run[maps.MAXIMUM]
+    if low is None and high is None:
+        return method
+    return Bounded(method, -math.inf if low is None else low, math.inf if high is None else high)

@@ -1,0 +1,1 @@
+"""Parameters as typed constants: their kinds, and those that algorithms share."""

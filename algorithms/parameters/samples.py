@@ -1,0 +1,102 @@
+"""Parameters that say which samples to read, and how."""
+
+from __future__ import annotations
+
+from ...engine.language import tr
+from .kinds import Choice, Field, Fields, Integer, OptionalNumber, Rasters, Source, Text
+
+INPUT = Source(
+    "INPUT",
+    tr("Samples"),
+    tr("A point layer. Its filter, and its selection if you tick that, are honoured."),
+    optional=False,
+)
+FIELD = Field(
+    "FIELD",
+    tr("Value field"),
+    tr("The measured values, as numbers or as text such as '1,5' or '<0.5'."),
+    optional=False,
+)
+DUPLICATES = Choice(
+    "DUPLICATES",
+    tr("Samples at one location"),
+    tr("How values at the same place are merged into one."),
+    {
+        "mean": tr("Use their mean"),
+        "median": tr("Use their median"),
+        "minimum": tr("Use the lowest"),
+        "maximum": tr("Use the highest"),
+        "error": tr("Stop with an error"),
+    },
+)
+BELOW_LIMIT = Choice(
+    "BELOW_LIMIT",
+    tr("Values below a detection limit"),
+    tr("How to read text such as '<0.5'. Text such as '>1000' is always read as its limit."),
+    {
+        "half": tr("Half the limit"),
+        "limit": tr("The limit"),
+        "zero": tr("Zero"),
+        "skip": tr("Skip the sample"),
+    },
+)
+MISSING_VALUE = OptionalNumber(
+    "MISSING_VALUE",
+    tr("Number that means no data"),
+    tr("A code such as -9999. Samples that have it are skipped and counted."),
+)
+DECIMAL = Choice(
+    "DECIMAL",
+    tr("Decimal mark in text"),
+    tr("Automatic reads it from the whole column, and stops if a value could be either."),
+    {"auto": tr("Automatic"), "point": tr("Point (1,234.5)"), "comma": tr("Comma (1.234,5)")},
+)
+READING = (DUPLICATES, BELOW_LIMIT, MISSING_VALUE, DECIMAL)
+
+SEED = Integer(
+    "SEED", tr("Random seed"), tr("The same seed gives the same result."), 0, 0, 2**31 - 1
+)
+WEIGHT_FIELD = Field(
+    "WEIGHT_FIELD",
+    tr("Declustering weights"),
+    tr(
+        "A field of weights, such as Decluster writes. They shape the distribution and the mean, "
+        "not the kriging weights."
+    ),
+)
+COVARIATES = Rasters(
+    "COVARIATES",
+    tr("Covariate rasters"),
+    tr(
+        "Rasters that help explain the values, in any CRS and resolution. Band 1 is read at the "
+        "nearest cell. Where one has no data, neither has the map."
+    ),
+)
+COVARIATE_FIELDS = Fields(
+    "COVARIATE_FIELDS",
+    tr("Covariate fields"),
+    tr(
+        "Fields of the samples and of the target points. They serve validation and point "
+        "prediction; a raster output needs covariate rasters instead."
+    ),
+)
+CATEGORICAL = Text(
+    "CATEGORICAL",
+    tr("Covariates that are classes"),
+    tr(
+        "The names of covariate layers or fields whose numbers are class codes, separated by "
+        "commas. A field of words is always read as classes."
+    ),
+)
+DOMAINS = Source(
+    "DOMAINS",
+    tr("Domain polygons"),
+    tr("Areas that each get their own model, such as rock types."),
+    polygons=True,
+)
+DOMAIN_FIELD = Field(
+    "DOMAIN_FIELD",
+    tr("Domain field"),
+    tr("Polygons with the same value form one domain. Blank: each polygon is a domain."),
+    parent="DOMAINS",
+)

@@ -1,0 +1,1 @@
+"""From layers to arrays: samples, targets, covariates, polygons and the output grid."""

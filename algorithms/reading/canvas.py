@@ -1,0 +1,243 @@
+"""Where a map is made: the grid that the parameters ask for, and its cells as locations."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...engine import KrigboxError, Locations
+from ...engine.arrays import Array
+from ...engine.language import tr
+from ...engine.packages import spatial
+from ..parameters.kriging import BLOCK
+from ..parameters.maps import CELL_SIZE, CLIP_TO_SAMPLES, EXTENT, MASK, TEMPLATE
+from ..parameters.samples import DOMAIN_FIELD, DOMAINS
+from ..run import Run
+from .grid import Grid, Window, round_size
+from .polygons import Polygons
+from .survey import Survey
+
+MOST_CELLS = 500_000_000
+_MARGIN = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    """The cells of a window that are to be mapped."""
+
+    window: Window
+    inside: Array
+    locations: Locations
+
+    def spread(self, values: Array) -> Array:
+        """Values at the locations as the whole window, flat, with NaN elsewhere."""
+        if len(values) == len(self.inside):
+            return values
+        whole = np.full(len(self.inside), np.nan)
+        whole[self.inside] = values
+        return whole
+
+
+def box_of(xy: Array) -> Array:
+    """The lower-left and upper-right corners of some points."""
+    return np.array([np.nanmin(xy, axis=0), np.nanmax(xy, axis=0)])
+
+
+def _gap(boxes: Array, box: Array) -> float:
+    """The least distance from any of `boxes` to `box`, as a share of that one's diagonal."""
+    gaps = np.maximum(np.maximum(boxes[:, 0] - box[1], box[0] - boxes[:, 1]), 0)
+    return float(np.linalg.norm(gaps, axis=1).min() / np.linalg.norm(box[1] - box[0]))
+
+
+def read_mask(run: Run, survey: Survey, crs: Any) -> Polygons | None:
+    """The mask in `crs`, or a refusal if it is nowhere near the samples."""
+    if run[MASK] is None:
+        return None
+    mask = Polygons(run[MASK], survey.space, crs)
+    samples = box_of(survey.space.moved(survey.points.xy, survey.space.crs, crs))
+    if _gap(mask.boxes, samples) > 0.25:
+        raise KrigboxError(
+            tr(
+                "The mask does not overlap the samples: it lies around {mask} and they around "
+                "{samples}. Check the CRS of both layers, or choose another mask.",
+                mask=_place(mask.boxes),
+                samples=_place(samples),
+            )
+        )
+    return mask
+
+
+def _place(corners: Array) -> str:
+    return "({:.6g}, {:.6g})".format(*corners.reshape(-1, 2).mean(axis=0))
+
+
+class Canvas:
+    """The grid with its mask, and what the method needs to know at each cell."""
+
+    def __init__(self, run: Run, survey: Survey, most_cells: int = MOST_CELLS) -> None:
+        self._survey, self._block = survey, bool(run.optional(BLOCK))
+        template, space = run.optional(TEMPLATE), survey.space
+        crs = template.crs() if template and template.crs().isValid() else space.crs
+        #: The samples in the grid's CRS.
+        self.sample_xy = space.moved(survey.points.xy, space.crs, crs)
+        if np.isnan(self.sample_xy).all():
+            raise KrigboxError(
+                tr("The samples have no place in the template's CRS. Check both CRSs.")
+            )
+        self._mask = read_mask(run, survey, crs)
+        self.grid = self._adopt(run, template, crs) if template else self._lay_out(run, crs)
+        self._require_at_most(most_cells)
+        if (
+            not self._mask
+            and _gap(self.grid.box[None], box_of(self.sample_xy)) > 0.25
+            and not crs.isGeographic()
+        ):
+            run.warn(
+                tr(
+                    "The map lies far from the samples, so it shows little but their mean. Check the extent and its CRS."
+                )
+            )
+        self._hull = self._hull_sides() if run.optional(CLIP_TO_SAMPLES) else None
+        self._domains = None
+        if survey.domains:
+            self._domains = Polygons(run[DOMAINS], space, crs, run[DOMAIN_FIELD])
+
+    def _adopt(self, run: Run, template: Any, crs: Any) -> Grid:
+        if run[CELL_SIZE] is not None or run[EXTENT] is not None:
+            run.warn(tr("The template sets the grid, so the cell size and extent are not used."))
+        box, columns, rows = template.extent(), template.width(), template.height()
+        if not columns or not rows:
+            raise KrigboxError(tr("The template has no cells of its own. Choose a raster file."))
+        return Grid(
+            crs,
+            box.xMinimum(),
+            box.yMaximum(),
+            box.width() / columns,
+            box.height() / rows,
+            columns,
+            rows,
+        )
+
+    def _lay_out(self, run: Run, crs: Any) -> Grid:
+        extent, size = run.optional(EXTENT), run.optional(CELL_SIZE)
+        samples = box_of(self.sample_xy)
+        if extent is not None:
+            box = self._extent_box(extent, crs)
+        elif self._mask:
+            box = box_of(self._mask.boxes.reshape(-1, 2))
+        else:
+            box = samples + _MARGIN * np.ptp(samples, axis=0).max() * np.array([[-1], [1]])
+        side = float(np.ptp(box, axis=0).max())
+        spacing = np.sqrt(np.ptp(samples, axis=0).prod() / len(self.sample_xy))
+        usual = round_size(float(np.clip(spacing / 2, side / 1500, side / 200)))
+        size = usual if size is None else size
+        if not side * 1e-12 < size <= (90 if crs.isGeographic() else np.inf) or (
+            size > side and extent is None
+        ):
+            raise KrigboxError(
+                tr(
+                    "A cell size of {size:g} does not suit a map {side:.4g} across. It is in the "
+                    "units of the output CRS, degrees if that is geographic: try {usual:g}.",
+                    size=size,
+                    side=side,
+                    usual=usual,
+                )
+            )
+        if extent is None and not self._mask:
+            box = np.array([np.floor(box[0] / size), np.ceil(box[1] / size)]) * size
+            if crs.isGeographic():
+                box[:, 1] = np.clip(box[:, 1], -90, 90)
+                if np.ptp(box[:, 0]) > 360:
+                    box[:, 0] = -180, 180
+        return Grid.covering(crs, box, size)
+
+    def _extent_box(self, extent: Any, crs: Any) -> Array:
+        box = np.array(
+            [[extent.xMinimum(), extent.yMinimum()], [extent.xMaximum(), extent.yMaximum()]]
+        )
+        if not extent.crs().isValid() or extent.crs() == crs:
+            return box
+        corners = box[[[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]], [0, 1]]
+        ring = np.vstack([np.linspace(a, b, 50) for a, b in zip(corners, corners[1:])])
+        ring = self._survey.space.outline(ring, extent.crs(), crs)
+        if len(ring) < 3:
+            raise KrigboxError(tr("The extent has no place in the output CRS. Check its own CRS."))
+        return box_of(ring)
+
+    def _require_at_most(self, most: int) -> None:
+        grid = self.grid
+        if grid.cells > most:
+            raise KrigboxError(
+                tr(
+                    "The map would have {columns:,} by {rows:,} cells and need {size:,.1f} GB for "
+                    "each raster; the limit is {most:,} cells. The cell size is in the units of "
+                    "the output CRS: try {usual:g}, or a smaller extent.",
+                    columns=grid.columns,
+                    rows=grid.rows,
+                    size=4e-9 * grid.cells,
+                    most=most,
+                    usual=round_size(np.ptp(grid.box, axis=0).max() / 1000, up=True),
+                )
+            )
+
+    def _hull_sides(self) -> Array:
+        points = self._survey.space.flat(self._survey.samples.coordinates)
+        try:
+            sides = spatial.ConvexHull(points).equations
+        except RuntimeError as error:
+            raise KrigboxError(
+                tr("The samples lie on one line, which has no area. Turn off CLIP_TO_SAMPLES.")
+            ) from error
+        sides[:, 2] -= 1e-9 * np.ptp(points, axis=0).max()
+        return sides
+
+    def coarsened(self, most: int) -> Canvas:
+        """The same area with at most `most` cells along a side."""
+        coarse = copy.copy(self)
+        coarse.grid = self.grid.coarsened(most)
+        return coarse
+
+    def tiles(self) -> Iterator[Tile]:
+        """Every window of the grid."""
+        return map(self.tile, self.grid.windows())
+
+    def tile(self, window: Window) -> Tile:
+        """The cells of one window that lie within the mask and have all their covariates."""
+        grid, survey = self.grid, self._survey
+        xy = grid.centres(window)
+        inside = np.ones(len(xy), dtype=bool)
+        if self._mask:
+            inside = ~np.isnan(self._mask.codes_in(grid, window))
+            xy = xy[inside]
+        locations = Locations(
+            survey.space.cartesian(xy, grid.crs),
+            survey.covariates.on_rasters(xy, grid.crs),
+            self._domains.codes_in(grid, window)[inside] if self._domains else None,
+            self.cell_edges(xy) if self._block else None,
+        )
+        usable = locations.complete()
+        if self._hull is not None and usable.any():
+            flat = survey.space.flat(locations.coordinates)
+            for side in self._hull:
+                usable &= flat @ side[:2] + side[2] <= 0
+        if usable.all():
+            return Tile(window, inside, locations)
+        inside[inside] = usable
+        return Tile(window, inside, locations.take(usable))
+
+    def cell_edges(self, xy: Array) -> Array:
+        """The two edge vectors, in engine coordinates, of the cells with these centres."""
+        grid, space = self.grid, self._survey.space
+        steps = np.diag([grid.width, grid.height])
+        if not grid.crs.isGeographic() and grid.crs == space.crs:
+            return np.broadcast_to(steps, (len(xy), 2, 2))
+        edges = [
+            2
+            * (space.cartesian(xy + step / 4, grid.crs) - space.cartesian(xy - step / 4, grid.crs))
+            for step in steps
+        ]
+        return np.nan_to_num(np.stack(edges, axis=1))

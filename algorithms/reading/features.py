@@ -1,0 +1,132 @@
+"""Point features as arrays."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsFeatureRequest, QgsWkbTypes
+
+from ...engine.arrays import Array
+from ...engine.errors import KrigboxError
+from ...engine.language import tr
+from ...engine.progress import checkpoint
+from .. import compat
+
+MOST_POINTS = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """A row per point, in input order. An empty geometry is a row of NaN."""
+
+    source: Any
+    ids: Array
+    xy: Array
+    #: Raw attribute values by field name, as object arrays.
+    columns: dict[str, Array]
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def take(self, rows: Array) -> Points:
+        """The chosen rows."""
+        columns = {name: column[rows] for name, column in self.columns.items()}
+        return replace(self, ids=self.ids[rows], xy=self.xy[rows], columns=columns)
+
+    def examples(self, rows: Array, shown: Any = None) -> str:
+        """A few of the features at `rows`, a mask or indices, each with its entry in `shown`."""
+        chosen = np.arange(len(self))[rows]
+        names = [tr("feature {id}", id=self.ids[row]) for row in chosen[:5]]
+        if shown is not None:
+            names = [f"{name}: {_brief(shown[row])}" for name, row in zip(names, chosen)]
+        return "; ".join(names) + ("; …" if len(chosen) > 5 else "")
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, (float, np.ndarray)):
+        return ", ".join(f"{number:.10g}" for number in np.atleast_1d(value))
+    return f"'{str(value)[:40]}'"
+
+
+def features_of(source: Any, attributes: list[int] | None = None) -> Iterable[Any]:
+    """The features, invalid geometries included, with all attributes or the chosen ones."""
+    request = QgsFeatureRequest()
+    if attributes is not None:
+        request.setSubsetOfAttributes(attributes)
+    return source.getFeatures(request, compat.SKIP_VALIDITY_CHECKS)
+
+
+def field_index(source: Any, name: str) -> int:
+    """The position of a field, or a refusal that lists those there are."""
+    index = source.fields().lookupField(name)
+    if index < 0:
+        raise KrigboxError(
+            tr(
+                "The layer '{layer}' has no field '{name}'. Choose one of: {names}.",
+                layer=source.sourceName(),
+                name=name,
+                names=", ".join(source.fields().names()),
+            )
+        )
+    return index
+
+
+def read_points(source: Any, names: Sequence[str]) -> Points:
+    """Every point of every feature, with the named fields. Z and M values are ignored."""
+    if source.featureCount() > MOST_POINTS:
+        raise KrigboxError(
+            tr(
+                "The layer has {count:,} features and would need about {size:.0f} GB; the limit "
+                "is {most:,}. Thin it with 'Random extract', or map it in parts.",
+                count=source.featureCount(),
+                size=source.featureCount() * 6e-7,
+                most=MOST_POINTS,
+            )
+        )
+    indices = {name: field_index(source, name) for name in names}
+    columns: list[tuple[int, list[Any]]] = [(index, []) for index in indices.values()]
+    ids: list[int] = []
+    flat: list[float] = []
+    for count, feature in enumerate(features_of(source, list(indices.values()))):
+        if not count % 4096:
+            checkpoint()
+        geometry = feature.geometry()
+        try:  # the common case, kept short because it is most of the time on a large layer
+            point = geometry.asPoint()
+            flat += (math.nan, math.nan) if point.isEmpty() else (point.x(), point.y())
+            repeats = 1
+        except (TypeError, ValueError):
+            parts = _parts(feature)
+            flat += parts
+            repeats = len(parts) // 2
+        ids += [feature.id()] * repeats
+        for index, column in columns:
+            column += [feature.attribute(index)] * repeats
+    xy = np.array(flat, dtype=float).reshape(-1, 2)
+    xy[~np.isfinite(xy).all(axis=1)] = np.nan
+    raw = {name: _objects(column) for name, (_, column) in zip(indices, columns)}
+    return Points(source, np.array(ids, dtype=np.int64), xy, raw)
+
+
+def _objects(items: list[Any]) -> Array:
+    array = np.empty(len(items), dtype=object)
+    array[:] = items
+    return array
+
+
+def _parts(feature: Any) -> list[float]:
+    geometry = feature.geometry()
+    if geometry.isEmpty():
+        return [math.nan, math.nan]
+    if QgsWkbTypes.geometryType(geometry.wkbType()) != compat.POINT_GEOMETRY:
+        raise KrigboxError(
+            tr(
+                "Feature {id} is not a point. Keep only the points, with 'Filter by geometry type'.",
+                id=feature.id(),
+            )
+        )
+    return [number for vertex in geometry.vertices() for number in (vertex.x(), vertex.y())]

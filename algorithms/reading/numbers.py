@@ -1,0 +1,164 @@
+"""A field of any type as numbers, with a count of everything that was not plainly one."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...engine.arrays import Array
+from ...engine.errors import KrigboxError
+from ...engine.language import tr
+from ...engine.progress import checkpoint
+from ..compat import is_null
+from ..parameters.samples import BELOW_LIMIT, DECIMAL, MISSING_VALUE
+from ..run import Run
+from .features import Points
+from .notation import Written, interpret
+
+_SHARE_OF_LIMIT = {"half": 0.5, "limit": 1.0, "zero": 0.0, "skip": math.nan}
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """Values, NaN where there is none, and which of them stand for a detection limit."""
+
+    values: Array
+    censored: Array
+
+
+def read_numbers(run: Run, points: Points, name: str) -> Numbers:
+    """The field's values under the run's reading rules."""
+    raw = points.columns[name]
+    plain = np.array([type(item) in (float, int) for item in raw], dtype=bool)
+    values = np.full(len(raw), np.nan)
+    values[plain] = raw[plain].astype(float)
+    kinds = np.full(len(raw), "", dtype=object)
+    rows = np.array([row for row in np.flatnonzero(~plain) if not is_null(raw[row])], dtype=int)
+    if len(rows):
+        values[rows], kinds[rows] = _TextColumn(run, points.take(rows), name).read()
+    values[~np.isfinite(values)] = np.nan
+    code = run[MISSING_VALUE]
+    if code is not None:  # with room for a code that was stored in single precision
+        values[np.isclose(values, code, rtol=1e-7, atol=0)] = np.nan
+    below, above = kinds == "below", kinds == "above"
+    values[below] *= _SHARE_OF_LIMIT[run[BELOW_LIMIT]]
+    _count(run, name, int(below.sum()), int(above.sum()), int((kinds == "undetected").sum()))
+    return Numbers(values, below | above)
+
+
+def holds_words(points: Points, name: str) -> bool:
+    """Whether most of a field's distinct texts are no numbers, as with class names."""
+    texts = {str(item) for item in points.columns[name] if isinstance(item, (str, bool))}
+    kinds = [interpret(text).kind for text in texts]
+    return kinds.count("invalid") > 0 and kinds.count("invalid") >= kinds.count("number")
+
+
+def _count(run: Run, name: str, below: int, above: int, undetected: int) -> None:
+    if below:
+        rule = BELOW_LIMIT.options[run[BELOW_LIMIT]].lower()
+        run.inform(
+            tr(
+                "{count} value(s) of '{name}' are below a detection limit: {rule}.",
+                count=below,
+                name=name,
+                rule=rule,
+            )
+        )
+    if above:
+        run.inform(
+            tr(
+                "{count} value(s) of '{name}' are above a limit, and read as that limit.",
+                count=above,
+                name=name,
+            )
+        )
+    if undetected:
+        run.warn(
+            tr(
+                "{count} value(s) of '{name}' say 'not detected' or the like without a limit, and "
+                "are skipped. If they are low values, that biases the map upwards: write them "
+                "with their limit, as in <0.5.",
+                count=undetected,
+                name=name,
+            )
+        )
+
+
+class _TextColumn:
+    """Texts are read as a column, because one value may settle the decimal mark of the rest."""
+
+    def __init__(self, run: Run, points: Points, name: str) -> None:
+        self._run, self._points, self._name = run, points, name
+        self._texts = [str(item) for item in points.columns[name]]
+        self._written: dict[str, Written] = {}
+        for text in set(self._texts):
+            checkpoint()
+            self._written[text] = interpret(text)
+
+    def read(self) -> tuple[list[float], list[str]]:
+        """The value and the kind of each text."""
+        given = self._run[DECIMAL]
+        self._refuse(
+            {t for t, one in self._written.items() if one.kind == "invalid"},
+            tr("are not numbers"),
+            tr("Correct them, remove units and notes, or choose another field."),
+        )
+        if given != "auto":
+            self._refuse(
+                {
+                    t
+                    for t, one in self._written.items()
+                    if one.readings and given not in one.readings
+                },
+                tr("do not fit the chosen decimal mark"),
+                tr("Change DECIMAL, or correct them."),
+            )
+        mark = self._mark() if given == "auto" else given
+        numbers = {
+            text: one.readings.get(mark, next(iter(one.readings.values()), math.nan))
+            for text, one in self._written.items()
+        }
+        count = sum(bool(self._written[text].readings) for text in self._texts)
+        self._run.inform(
+            tr("{count} value(s) of '{name}' were read from text.", count=count, name=self._name)
+        )
+        return [numbers[t] for t in self._texts], [self._written[t].kind for t in self._texts]
+
+    def _mark(self) -> str:
+        readings = {text: one.readings for text, one in self._written.items() if one.readings}
+        proven = {mark for one in readings.values() if len(one) == 1 for mark in one}
+        doubtful = {text for text, one in readings.items() if len(set(one.values())) > 1}
+        if len(proven) == 1:
+            return proven.pop()
+        if doubtful and len(doubtful) == len(readings) and all("." in text for text in doubtful):
+            # Every value with exactly three decimals is how programs print numbers.
+            self._run.warn(
+                tr(
+                    "The point in '{name}' is read as a decimal mark. If it separates thousands, "
+                    "set DECIMAL to comma.",
+                    name=self._name,
+                )
+            )
+            return "point"
+        self._refuse(
+            doubtful,
+            tr("are ambiguous, since the mark in them may be decimal or may separate thousands"),
+            tr("Set DECIMAL (the decimal mark in text) to point or comma."),
+        )
+        return "point"
+
+    def _refuse(self, texts: set[str], problem: str, remedy: str) -> None:
+        if texts:
+            rows = np.array([text in texts for text in self._texts])
+            raise KrigboxError(
+                tr(
+                    "{count} value(s) of '{name}' {problem} ({examples}). {remedy}",
+                    count=rows.sum(),
+                    name=self._name,
+                    problem=problem,
+                    examples=self._points.examples(rows, self._texts),
+                    remedy=remedy,
+                )
+            )

@@ -1,0 +1,79 @@
+"""Points at which to predict, with their known values if any."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...engine import KrigboxError, Locations
+from ...engine.arrays import Array
+from ...engine.language import tr
+from ..parameters.maps import OUTPUT_POINTS, TARGET_FIELD, TARGETS
+from ..run import Run
+from .features import Points, read_points
+from .numbers import read_numbers
+from .plausibility import check_degrees
+from .survey import Survey
+
+
+@dataclass(frozen=True, eq=False)
+class Targets:
+    """A row per point. One without a geometry or covariate stays, and gets no prediction."""
+
+    points: Points
+    locations: Locations
+    observed: Array | None
+
+
+def read_targets(run: Run, survey: Survey) -> Targets | None:
+    """The run's `TARGETS`, if it has any."""
+    if run[TARGETS] is None:
+        if run.wants(OUTPUT_POINTS) or run[TARGET_FIELD]:
+            raise KrigboxError(
+                tr(
+                    "OUTPUT_POINTS and TARGET_FIELD need target points. Give TARGETS, or leave them out."
+                )
+            )
+        return None
+    return read_locations(run, survey, run[TARGETS], run[TARGET_FIELD])
+
+
+def read_locations(run: Run, survey: Survey, source: Any, field: str = "") -> Targets:
+    """Any point layer as locations in the samples' space."""
+    points = read_points(source, [*filter(None, [field]), *survey.covariates.fields])
+    check_degrees(points)
+    space = survey.space
+    crs = source.sourceCrs() if source.sourceCrs().isValid() else space.crs
+    locations = Locations(
+        space.cartesian(points.xy, crs),
+        survey.covariates.at(points, crs),
+        survey.domains.codes_at(space.moved(points.xy, crs, space.crs)) if survey.domains else None,
+    )
+    usable = locations.complete()
+    if not usable.any():
+        raise KrigboxError(
+            tr(
+                "No point of '{name}' has a location and all the covariates. Check its filter, "
+                "selection and CRS.",
+                name=source.sourceName(),
+            )
+        )
+    if not usable.all():
+        run.inform(
+            tr(
+                "{count} point(s) of '{name}' lack a location or a covariate.",
+                count=(~usable).sum(),
+                name=source.sourceName(),
+            )
+        )
+    observed = read_numbers(run, points, field).values if field else None
+    if observed is not None and np.isnan(observed).any():
+        run.inform(
+            tr(
+                "{count} target(s) have no known value, and are not scored.",
+                count=np.isnan(observed).sum(),
+            )
+        )
+    return Targets(points, locations, observed)

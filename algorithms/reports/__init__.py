@@ -1,0 +1,1 @@
+"""HTML reports: one page builder, and a module of sections per subject."""

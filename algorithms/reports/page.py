@@ -1,0 +1,187 @@
+"""One self-contained HTML page. Everything added to it is escaped here."""
+
+from __future__ import annotations
+
+import base64
+import io
+import math
+import shlex
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from ...engine.language import tr
+from ...engine.packages import LazyModule
+from ...engine.progress import checkpoint
+from ..parameters.maps import OUTPUT_REPORT
+from ..parameters.samples import FIELD
+from ..run import Run
+from ..version import VERSION
+
+_figures = LazyModule("matplotlib.figure")
+# matplotlib shares its font and text caches between figures, and runs may overlap.
+_drawing = threading.Lock()
+
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1d2733; background: #fff;
+       max-width: 980px; margin: 2em auto; padding: 0 1em }
+h1 { font-size: 1.6em } h2 { font-size: 1.2em; margin-top: 1.8em; border-bottom: 1px solid #d5dbe2 }
+.lead { background: #eef5f4; border-left: 4px solid #21918c; padding: .4em 1em }
+.warning { background: #fff6e5; border-left: 4px solid #e59400; padding: .4em 1em; margin: .5em 0 }
+.scroll { overflow-x: auto }
+table { border-collapse: collapse; margin: .8em 0; font-size: .92em }
+th, td { padding: .25em .6em; border-bottom: 1px solid #e2e6eb; text-align: left }
+td.number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums }
+figure { margin: 1em 0 } img { max-width: 100% } figcaption { color: #56616d; font-size: .9em }
+pre { background: #f4f6f8; padding: .7em; white-space: pre-wrap; overflow-wrap: anywhere }
+"""
+
+
+def number(value: float, digits: int = 4) -> str:
+    """A number for reading: few digits, and an exponent only when it is very large or small."""
+    if not math.isfinite(value):
+        return "–"
+    return f"{float(f'{value:.{digits}g}'):.{max(digits, 9)}g}"
+
+
+def literal(text: str) -> str:
+    """A user's text as a label in a figure, where a dollar sign would start a formula."""
+    short = text if len(text) <= 28 else text[:27] + "…"
+    return short.replace("\\", "∖").replace("$", r"\$").lstrip("_")
+
+
+class Page:
+    """A report that opens with its findings and warnings, and ends with how to repeat it."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._lead: list[str] = []
+        self._body: list[str] = []
+        self.draws = _figures.installed()
+        if not self.draws:
+            run.warn(tr("The report has no figures, because matplotlib is not installed."))
+
+    def lead(self, *sentences: str) -> None:
+        """A paragraph of the opening summary."""
+        self._lead.append(f"<p>{escape(' '.join(sentences))}</p>")
+
+    def heading(self, text: str) -> None:
+        """Start a section."""
+        self._body.append(f"<h2>{escape(text)}</h2>")
+
+    def text(self, *sentences: str) -> None:
+        """A paragraph."""
+        self._body.append(f"<p>{escape(' '.join(sentences))}</p>")
+
+    def code(self, text: str) -> None:
+        """Text to copy."""
+        self._body.append(f"<pre>{escape(text)}</pre>")
+
+    def table(self, header: Iterable[str], rows: Iterable[Sequence[Any]]) -> None:
+        """A table, with numbers rounded for reading."""
+        lines = ["".join(f"<th>{escape(name)}</th>" for name in header)]
+        lines += ["".join(map(_cell, row)) for row in rows]
+        body = "".join(f"<tr>{line}</tr>\n" for line in lines)
+        self._body.append(f'<div class="scroll"><table>{body}</table></div>')
+
+    @contextmanager
+    def figure(
+        self, caption: str, panels: int = 1, columns: int = 2, height: float = 3.6
+    ) -> Iterator[list[Any]]:
+        """Axes to draw on, in rows of `columns`. Without matplotlib they ignore everything."""
+        checkpoint()
+        if not self.draws:
+            yield [_Nothing()] * panels
+            return
+        with _drawing:
+            columns = min(columns, panels)
+            rows = -(-panels // columns)
+            figure = _figures.Figure(
+                (9.6 if columns > 1 else 6.4, rows * height), constrained_layout=True
+            )
+            axes = [figure.add_subplot(rows, columns, index + 1) for index in range(panels)]
+            for one in axes:
+                one.tick_params(labelsize=8)
+                one.spines["top"].set_visible(False)
+                one.spines["right"].set_visible(False)
+            yield axes
+            checkpoint()
+            image = io.BytesIO()
+            figure.savefig(image, format="png", dpi=100, metadata={"Software": None})
+        data = base64.b64encode(image.getvalue()).decode()
+        self._body.append(
+            f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{data}">'
+            f"<figcaption>{escape(caption)}</figcaption></figure>"
+        )
+
+    def save(self) -> None:
+        """Close with the log and the settings, and write the run's report."""
+        run = self._run
+        self.heading(tr("Data and notes"))
+        facts = "".join(f"<li>{escape(note.text)}</li>" for note in run.notes if not note.warning)
+        self._body.append(f"<ul>{facts}</ul>")
+        self.heading(tr("Settings"))
+        settings = run.settings()
+        labels = {one.name: one.label for one in run.algorithm.declared()}
+        self.table(
+            (tr("Setting"), tr("Parameter"), tr("Value")),
+            [(labels[name], name, value) for name, value in settings.items()],
+        )
+        self.text(
+            tr(
+                "Made by Krigbox {version}. To repeat it, add the outputs to this command:",
+                version=VERSION,
+            )
+        )
+        self.code(f"qgis_process run {run.algorithm.id()} -- {_arguments(run, settings)}")
+        title = escape(f"{run.algorithm.displayName()}: {run[FIELD]}")
+        warnings = "".join(
+            f'<p class="warning">{escape(n.text)}</p>' for n in run.notes if n.warning
+        )
+        destination = run[OUTPUT_REPORT]
+        run.staging.path(destination).write_text(
+            f'<!DOCTYPE html>\n<html><head><meta charset="utf-8"><title>{title}</title>'
+            f'<meta name="viewport" content="width=device-width"><style>{_STYLE}</style></head>\n'
+            f'<body><h1>{title}</h1>\n<div class="lead">{"".join(self._lead)}</div>\n{warnings}\n'
+            + "\n".join(self._body)
+            + "\n</body></html>\n",
+            encoding="utf-8",
+            errors="replace",
+        )
+        run.results[OUTPUT_REPORT.name] = destination
+
+
+def _arguments(run: Run, settings: dict[str, str]) -> str:
+    """A list is given to `qgis_process` by repeating its parameter."""
+    lists = {
+        one.name
+        for one in run.algorithm.declared()
+        if one.name in settings and isinstance(run[one], list)
+    }
+    return " ".join(
+        f"{name}={shlex.quote(item)}"
+        for name, value in settings.items()
+        for item in (value.split(";") if name in lists else [value])
+    )
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, (int, np.integer)):
+        return f'<td class="number">{value}</td>'
+    if isinstance(value, (float, np.floating)):
+        return f'<td class="number">{number(float(value))}</td>'
+    return f"<td>{escape('' if value is None else str(value))}</td>"
+
+
+class _Nothing:
+    """Takes any call that an axes would, and draws nothing."""
+
+    def __getattr__(self, _: str) -> _Nothing:
+        return self
+
+    def __call__(self, *_: Any, **__: Any) -> _Nothing:
+        return self

@@ -1,0 +1,36 @@
+"""Adds the bundled Meuse data to the project."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
+
+from ..engine.language import tr
+from .writing.styles import graduated_style, outline_style
+
+FOLDER = Path(__file__).resolve().parents[1] / "sample_data"
+
+
+def add_sample_data(iface: Any) -> None:
+    """Add the samples, the study area and a covariate, read-only, and show them."""
+    distance = QgsRasterLayer(
+        str(FOLDER / "meuse_river_distance.tif"), tr("Meuse distance to river")
+    )
+    area = QgsVectorLayer(str(FOLDER / "meuse_area.geojson"), tr("Meuse study area"))
+    samples = QgsVectorLayer(str(FOLDER / "meuse.geojson"), tr("Meuse samples"))
+    outline_style(area)
+    graduated_style("zinc", np.array([feature["zinc"] for feature in samples.getFeatures()]))(
+        samples
+    )
+    area.setReadOnly(True)
+    samples.setReadOnly(True)
+    project = QgsProject.instance()
+    for layer in (distance, area, samples):
+        project.addMapLayer(layer)
+        project.layerTreeRoot().findLayer(layer).setExpanded(False)
+    project.layerTreeRoot().findLayer(distance).setItemVisibilityChecked(False)
+    iface.setActiveLayer(samples)
+    iface.zoomToActiveLayer()

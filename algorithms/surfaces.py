@@ -1,0 +1,102 @@
+"""The rasters of an interpolator, each as a function of the prediction."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Callable
+
+from ..engine import Fitted, KrigboxError, Locations, Prediction
+from ..engine.arrays import Array
+from ..engine.language import tr
+from .parameters import maps
+from .parameters.outputs import Destination
+from .reading.canvas import Canvas
+from .run import Run
+from .writing.maps import Map, Preview, write_maps
+
+RASTERS = (
+    maps.OUTPUT,
+    maps.OUTPUT_UNCERTAINTY,
+    maps.OUTPUT_LOWER,
+    maps.OUTPUT_UPPER,
+    maps.OUTPUT_PROBABILITY,
+    *maps.TREND_OUTPUTS,
+)
+
+
+@dataclass(frozen=True)
+class Surface:
+    """One raster output."""
+
+    output: Destination
+    title: str
+    ramp: str
+    values: Callable[[Prediction, Locations], Array]
+
+
+def require_threshold(run: Run) -> None:
+    """Refuse a probability raster without its level."""
+    if run.wants(maps.OUTPUT_PROBABILITY) and run[maps.THRESHOLD] is None:
+        raise KrigboxError(
+            tr("The probability of exceedance needs a level. Give THRESHOLD, or skip that output.")
+        )
+
+
+def surfaces(run: Run, fitted: Fitted) -> list[Surface]:
+    """The rasters that are asked for, and those that the report shows."""
+    statistic, level = run[maps.STATISTIC], run[maps.THRESHOLD]
+    tail = (1 - run[maps.CONFIDENCE] / 100) / 2
+    width = run[maps.CONFIDENCE]
+    every = [
+        Surface(maps.OUTPUT, tr("prediction"), "value", lambda p, _: p.statistic(statistic)),
+        Surface(maps.OUTPUT_UNCERTAINTY, tr("uncertainty"), "uncertainty", lambda p, _: p.sd),
+        Surface(
+            maps.OUTPUT_LOWER,
+            tr("lower end of the {width:g}% interval", width=width),
+            "value",
+            lambda p, _: p.quantile(tail),
+        ),
+        Surface(
+            maps.OUTPUT_UPPER,
+            tr("upper end of the {width:g}% interval", width=width),
+            "value",
+            lambda p, _: p.quantile(1 - tail),
+        ),
+        Surface(
+            maps.OUTPUT_PROBABILITY,
+            tr("probability above {level:g}", level=level or 0.0),
+            "probability",
+            lambda p, _: p.exceedance(level or 0.0),
+        ),
+        # Adding zero times the prediction gives the trend the same NoData cells.
+        Surface(
+            maps.OUTPUT_TREND, tr("trend"), "value", lambda p, at: fitted.trend(at) + 0 * p.median
+        ),
+        Surface(
+            maps.OUTPUT_RESIDUAL,
+            tr("residual"),
+            "difference",
+            lambda p, at: p.statistic(statistic) - fitted.trend(at),
+        ),
+    ]
+    shown = (maps.OUTPUT, maps.OUTPUT_UNCERTAINTY) if run.wants(maps.OUTPUT_REPORT) else ()
+    return [one for one in every if run.wants(one.output) or one.output in shown]
+
+
+def map_surfaces(
+    run: Run, canvas: Canvas, chosen: Sequence[Surface], predict: Callable[[Locations], Prediction]
+) -> dict[str, Preview]:
+    """Compute the surfaces, and write those that have a destination."""
+
+    def compute(locations: Locations) -> list[Array]:
+        prediction = predict(locations)
+        return [one.values(prediction, locations) for one in chosen]
+
+    previews = write_maps(run, canvas, described(run, chosen), compute)
+    return {one.output.name: preview for one, preview in zip(chosen, previews)}
+
+
+def described(run: Run, chosen: Sequence[Surface]) -> list[Map]:
+    """The surfaces as maps to write."""
+    return [Map(one.output.name, run[one.output], one.title, one.ramp) for one in chosen]

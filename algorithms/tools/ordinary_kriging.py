@@ -1,0 +1,28 @@
+"""krigbox:ordinarykriging"""
+
+from __future__ import annotations
+
+from ...engine import Method, OrdinaryKriging
+from ...engine.language import tr
+from ..interpolator import Interpolator
+from ..parameters import kriging
+from ..reading.survey import Survey
+from ..run import Run
+
+
+class OrdinaryKrigingAlgorithm(Interpolator):
+    key = "ordinarykriging"
+    title = tr("Ordinary kriging")
+    summary = tr(
+        "Maps point samples by kriging with an unknown constant mean. It gives a prediction, its "
+        "uncertainty, a validation table and a report.\n"
+        "The samples and a field are enough: the variogram is fitted for you. For skewed values "
+        "such as concentrations, choose a transform."
+    )
+    keywords = "interpolation,surface,grid"
+    settings = (kriging.MODEL, kriging.ANISOTROPY)
+    fine_settings = kriging.KRIGING_SETTINGS
+    extra_values = (kriging.FITTED_VARIOGRAM,)
+
+    def method(self, run: Run, survey: Survey) -> Method:
+        return OrdinaryKriging(**kriging.kriging_settings(run, survey))

@@ -1,0 +1,28 @@
+"""krigbox:simplekriging"""
+
+from __future__ import annotations
+
+from ...engine import Method, SimpleKriging
+from ...engine.language import tr
+from ..interpolator import Interpolator
+from ..parameters import kriging
+from ..reading.survey import Survey
+from ..run import Run
+
+
+class SimpleKrigingAlgorithm(Interpolator):
+    key = "simplekriging"
+    title = tr("Simple kriging")
+    summary = tr(
+        "Maps point samples by kriging around a known mean. Far from the samples the map returns "
+        "to that mean.\n"
+        "Use it when the mean is known from elsewhere, as for residuals or normal scores."
+    )
+    settings = (kriging.MEAN, kriging.MODEL, kriging.ANISOTROPY)
+    fine_settings = kriging.KRIGING_SETTINGS
+    extra_values = (kriging.FITTED_VARIOGRAM,)
+
+    def method(self, run: Run, survey: Survey) -> Method:
+        return SimpleKriging(
+            mean=kriging.read_mean(run, survey), **kriging.kriging_settings(run, survey)
+        )

@@ -1,0 +1,33 @@
+"""krigbox:universalkriging"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...engine import Method, UniversalKriging
+from ...engine.language import tr
+from ..interpolator import Interpolator
+from ..parameters import kriging, maps
+from ..parameters.samples import CATEGORICAL, COVARIATE_FIELDS, COVARIATES
+from ..reading.survey import Survey
+from ..run import Run
+
+TREND = replace(maps.TREND, default="linear")
+
+
+class UniversalKrigingAlgorithm(Interpolator):
+    key = "universalkriging"
+    title = tr("Universal kriging")
+    summary = tr(
+        "Maps point samples by kriging around a trend. The trend is a polynomial in the "
+        "coordinates, a linear function of covariates (external drift), or both.\n"
+        "For external drift alone, give covariates and set the trend to None."
+    )
+    keywords = "external drift,ked,trend,covariates"
+    settings = (TREND, COVARIATES, kriging.MODEL)
+    fine_settings = (COVARIATE_FIELDS, CATEGORICAL, kriging.ANISOTROPY, *kriging.KRIGING_SETTINGS)
+    extra_files = maps.TREND_OUTPUTS
+    extra_values = (kriging.FITTED_VARIOGRAM,)
+
+    def method(self, run: Run, survey: Survey) -> Method:
+        return UniversalKriging(trend=run[TREND], **kriging.kriging_settings(run, survey))

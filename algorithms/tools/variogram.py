@@ -1,0 +1,162 @@
+"""krigbox:variogram"""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...engine import KrigboxError, Lags, Samples, Variogram, VariogramFit, format_variogram
+from ...engine.drift import Drift, least_squares_residuals
+from ...engine.language import tr
+from ...engine.methods.transformed import choose_transform
+from ...engine.progress import stage, track
+from ...engine.transforms import fit_transform
+from ...engine.variogram import Experimental, experimental_variogram
+from .. import compat
+from ..algorithm import Algorithm
+from ..parameters import kriging, maps
+from ..parameters.kinds import Choice, Integer, Number, OptionalNumber, Text
+from ..parameters.outputs import VectorOutput
+from ..parameters.samples import (
+    CATEGORICAL,
+    COVARIATE_FIELDS,
+    COVARIATES,
+    FIELD,
+    INPUT,
+    READING,
+    WEIGHT_FIELD,
+)
+from ..reading.survey import Survey, read_survey
+from ..reports.variography import variography_report
+from ..run import Run
+from ..writing.tables import write_table
+
+LAGS = Integer(
+    "LAGS", tr("Number of lags"), tr("Distance classes up to the cutoff."), 15, 1, 10_000
+)
+CUTOFF = OptionalNumber(
+    "CUTOFF",
+    tr("Cutoff"),
+    tr("The longest distance, in the layer's units or metres. Blank: a third of the diagonal."),
+    minimum=0,
+)
+LAG_WIDTH = OptionalNumber(
+    "LAG_WIDTH", tr("Lag width"), tr("If given, it replaces the number of lags."), minimum=0
+)
+DIRECTIONS = Text(
+    "DIRECTIONS",
+    tr("Directions"),
+    tr("Azimuths in degrees clockwise from north, such as 0, 45, 90, 135. Each adds a variogram."),
+)
+TOLERANCE = Number(
+    "TOLERANCE",
+    tr("Angular tolerance"),
+    tr("Degrees to either side of a direction."),
+    22.5,
+    0.01,
+    90,
+)
+ESTIMATOR = Choice(
+    "ESTIMATOR",
+    tr("Estimator"),
+    tr("The robust estimator gives outliers less weight."),
+    {"classical": tr("Classical"), "robust": tr("Robust (Cressie-Hawkins)")},
+)
+TREND = replace(
+    maps.TREND, help=tr("Removed before the variogram is measured, with any covariates.")
+)
+OUTPUT_TABLE = VectorOutput(
+    "OUTPUT_TABLE",
+    tr("Variogram table"),
+    tr("A row per lag: azimuth (NULL for all directions), distance, gamma, pairs and model."),
+    True,
+    compat.TABLE,
+)
+COLUMNS = {"azimuth": float, "distance": float, "gamma": float, "pairs": int, "model": float}
+
+
+class VariogramAlgorithm(Algorithm):
+    key = "variogram"
+    title = tr("Variogram")
+    section = "explore"
+    summary = tr(
+        "Measures how values differ with distance and direction, and fits a model. The report "
+        "shows the variograms and a variogram map with the anisotropy ellipse.\n"
+        "The model comes out as text. Give it to a kriging algorithm as its variogram, with the "
+        "same transform."
+    )
+    keywords = "semivariogram,variography,anisotropy"
+    main = (INPUT, FIELD, maps.TRANSFORM, kriging.MODEL, kriging.ANISOTROPY, DIRECTIONS)
+    advanced = (
+        *(LAGS, CUTOFF, LAG_WIDTH, TOLERANCE, ESTIMATOR),
+        *(TREND, COVARIATES, COVARIATE_FIELDS, CATEGORICAL),
+        *kriging.VARIOGRAM_SETTINGS,
+        WEIGHT_FIELD,
+        *READING,
+    )
+    files = (OUTPUT_TABLE, maps.OUTPUT_REPORT)
+    returned = (kriging.FITTED_VARIOGRAM,)
+
+    def execute(self, run: Run) -> None:
+        lags = Lags(run[LAGS], run[CUTOFF], run[LAG_WIDTH], run[ESTIMATOR])
+        azimuths = _azimuths(run[DIRECTIONS])
+        survey = read_survey(run)
+        survey.space.require_plane(bool(azimuths))
+        lags.resolve(survey.samples)
+        with stage(0.0, 0.5):
+            residuals, model = self._fit(run, survey, lags)
+        run.give(kriging.FITTED_VARIOGRAM.name, format_variogram(model))
+        if not run.wants(*self.files):
+            return
+        with stage(0.5, 0.8):
+            directions: list[float | None] = [None, *azimuths]
+            measured = [
+                experimental_variogram(residuals, lags, a, run[TOLERANCE])
+                for a in track(directions)
+            ]
+        if not len(measured[0].pairs):
+            run.warn(
+                tr("No two samples lie within the cutoff, so the table is empty. Raise CUTOFF.")
+            )
+        write_table(
+            run, OUTPUT_TABLE, COLUMNS, [row for one in measured for row in _rows(one, model)]
+        )
+        if run.wants(maps.OUTPUT_REPORT):
+            with stage(0.8, 1.0):
+                variography_report(run, survey.space, residuals, lags, measured, model).save()
+
+    def _fit(self, run: Run, survey: Survey, lags: Lags) -> tuple[Samples, Variogram]:
+        model, samples = kriging.read_variogram(run, survey, lags), survey.samples
+        kind = choose_transform(samples) if run[maps.TRANSFORM] == "auto" else run[maps.TRANSFORM]
+        transform = fit_transform(kind, samples)
+        run.inform(tr("Transform: {name}.", name=transform.describe()))
+        samples = samples.with_values(transform.forward(samples.values))
+        drift = Drift(samples, run[TREND])
+        design = drift.design(samples.locations)
+        run.tell(drift.notes)
+        if isinstance(model, VariogramFit):
+            model, notes = model.fit(samples, design)
+            run.tell(notes)
+        return Samples(samples.coordinates, least_squares_residuals(design, samples.values)), model
+
+
+def _azimuths(text: str) -> list[float]:
+    try:
+        angles = [float(part) for part in re.split(r"[\s,;°]+", text) if part]
+    except ValueError:
+        angles = [math.nan]
+    if not np.isfinite(angles).all() or len(angles) > 36:
+        raise KrigboxError(
+            tr("DIRECTIONS is '{text}'. Give up to 36 azimuths, such as 0, 45, 90, 135.", text=text)
+        )
+    return list(dict.fromkeys(angle % 180 for angle in angles))
+
+
+def _rows(measured: Experimental, model: Variogram) -> list[tuple[object, ...]]:
+    angles = np.arange(0, 180, 5) if measured.azimuth is None else [measured.azimuth]
+    fitted = np.mean([model.along(angle, measured.distance) for angle in angles], axis=0)
+    columns = (measured.distance, measured.semivariance, measured.pairs, fitted)
+    return [(measured.azimuth, *row) for row in zip(*columns)]

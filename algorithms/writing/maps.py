@@ -1,0 +1,118 @@
+"""Computes and writes a set of rasters on one grid, a tile at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Callable
+
+import numpy as np
+
+from ...engine import KrigboxError, Locations
+from ...engine.arrays import Array
+from ...engine.language import tr
+from ...engine.parallel import parallel_stream
+from ..reading.canvas import Canvas, Tile
+from ..reading.grid import Grid, Window
+from ..run import Run
+from .loading import present
+from .rasters import RasterFile
+from .styles import raster_style
+
+PREVIEW_CELLS = 500
+
+
+@dataclass(frozen=True)
+class Map:
+    """One raster. Without a destination it is only previewed."""
+
+    #: The output's parameter name, if it has one of its own.
+    name: str
+    destination: str
+    title: str
+    ramp: str = "value"
+
+
+class Preview:
+    """Every nth cell of a raster, for its colours and the report; and its true extremes."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        self._step = -(-max(grid.columns, grid.rows) // PREVIEW_CELLS)
+        self.cells = np.full((-(-grid.rows // self._step), -(-grid.columns // self._step)), np.nan)
+        self.low, self.high = np.inf, -np.inf
+
+    def add(self, window: Window, values: Array) -> None:
+        """Take in one window's values."""
+        self.low = np.fmin(self.low, np.fmin.reduce(values))
+        self.high = np.fmax(self.high, np.fmax.reduce(values))
+        step = self._step
+        kept = values.reshape(window.rows, -1)[
+            -window.row % step :: step, -window.column % step :: step
+        ]
+        row, column = -(-window.row // step), -(-window.column // step)
+        self.cells[row : row + kept.shape[0], column : column + kept.shape[1]] = kept
+
+    @property
+    def empty(self) -> bool:
+        """Whether every cell is NoData."""
+        return bool(self.low > self.high)
+
+    def values(self) -> Array:
+        """The sampled values, with both extremes."""
+        return np.r_[self.low, self.cells[~np.isnan(self.cells)], self.high]
+
+
+class MapWriter:
+    """The files and previews of several maps."""
+
+    def __init__(self, run: Run, grid: Grid, maps: Sequence[Map]) -> None:
+        self._run, self._maps = run, maps
+        self.previews = [Preview(grid) for _ in maps]
+        self._files = [
+            RasterFile(run, one.destination, grid, [one.title]) if one.destination else None
+            for one in maps
+        ]
+
+    def write(self, window: Window, layers: Sequence[Array]) -> None:
+        """Write one window of every map."""
+        for values, preview, file in zip(layers, self.previews, self._files):
+            preview.add(window, values)
+            if file:
+                file.write(window, values)
+
+    def finish(self) -> list[Preview]:
+        """Close the files, and arrange for their layers to load named and styled."""
+        for rank, (one, preview, file) in enumerate(zip(self._maps, self.previews, self._files)):
+            if not file:
+                continue
+            if preview.empty:
+                raise KrigboxError(nothing_to_map())
+            file.finish()
+            style = raster_style(preview.values(), one.ramp)
+            present(self._run, one.name, one.destination, one.title, style, -rank)
+        return self.previews
+
+
+def nothing_to_map() -> str:
+    """The refusal of an all-NoData result."""
+    return tr(
+        "Every cell of the map would be NoData. Check that the mask, extent and covariates "
+        "overlap each other and the samples, that the cells are smaller than the mask, and that "
+        "any search radius is large enough."
+    )
+
+
+def write_maps(
+    run: Run, canvas: Canvas, maps: Sequence[Map], compute: Callable[[Locations], Sequence[Array]]
+) -> list[Preview]:
+    """`compute` gives each map's values at some locations, and runs on several threads."""
+
+    def work(tile: Tile) -> tuple[Window, list[Array]]:
+        layers = compute(tile.locations) if len(tile.locations) else [np.empty(0)] * len(maps)
+        return tile.window, [tile.spread(values) for values in layers]
+
+    writer = MapWriter(run, canvas.grid, maps)
+    for window, layers in parallel_stream(work, canvas.tiles(), canvas.grid.window_count):
+        writer.write(window, layers)
+    return writer.finish()

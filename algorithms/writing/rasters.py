@@ -1,0 +1,126 @@
+"""Float32 rasters, written window by window."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+
+from ...engine.arrays import Array
+from ...engine.errors import KrigboxError
+from ...engine.language import tr
+from ...engine.progress import checkpoint
+from .. import compat
+from ..reading.grid import TILE, Grid, Window
+from ..run import Run
+from .formats import raster_driver
+from .staging import unwritable
+
+NO_DATA = float(np.finfo(np.float32).min)
+
+
+@contextmanager
+def _checked(path: object) -> Iterator[None]:
+    """Turn GDAL's failure into ours, whether or not someone has switched on its exceptions."""
+    gdal.ErrorReset()
+    try:
+        yield
+    except RuntimeError as error:
+        raise KrigboxError(unwritable(path, error)) from error
+    if gdal.GetLastErrorType() >= gdal.CE_Failure:
+        raise KrigboxError(unwritable(path, gdal.GetLastErrorMsg()))
+
+
+class RasterFile:
+    """A staged GeoTIFF, converted at the end if its name asks for another format.
+
+    Without a destination it is a working file, and is deleted with the run.
+    """
+
+    def __init__(self, run: Run, destination: str, grid: Grid, names: list[str]) -> None:
+        self._run, self._destination = run, destination
+        self._driver = raster_driver(Path(destination)) if destination else None
+        self._converts = self._driver is not None and self._driver.ShortName != "GTiff"
+        if destination and not self._converts:
+            path = run.staging.path(destination)
+        else:
+            path = run.staging.scratch(f"{id(self)}.tif", destination)
+        self._path = path
+        size = 4 * grid.cells * len(names) * (1 + self._converts)
+        if size > shutil.disk_usage(path.parent).free:
+            reason = tr("it needs {size:,.1f} GB, more than is free there", size=size / 1e9)
+            raise KrigboxError(unwritable(destination or path, reason))
+        options = ["BIGTIFF=IF_NEEDED", "INTERLEAVE=BAND", "SPARSE_OK=YES"]
+        if min(grid.columns, grid.rows) > TILE:
+            options += ["TILED=YES", f"BLOCKXSIZE={TILE}", f"BLOCKYSIZE={TILE}"]
+        self._dataset: Any = None
+        run.staging.on_exit(self._close)
+        with _checked(destination):
+            self._dataset = gdal.GetDriverByName("GTiff").Create(
+                str(path), grid.columns, grid.rows, len(names), gdal.GDT_Float32, options
+            )
+        self._dataset.SetGeoTransform(grid.geotransform)
+        if grid.crs.isValid():
+            self._dataset.SetProjection(grid.crs.toWkt(compat.WKT_FOR_GDAL))
+        for number, name in enumerate(names, 1):
+            self._dataset.GetRasterBand(number).SetNoDataValue(NO_DATA)
+            self._dataset.GetRasterBand(number).SetDescription(name)
+        self._dataset.SetMetadata(self._metadata())
+
+    def _metadata(self) -> dict[str, str]:
+        run = self._run
+        known = {name: v for name, v in run.results.items() if name.startswith("FITTED") and v}
+        facts = {"ALGORITHM": run.algorithm.id(), **run.settings(), **known}
+        return {f"KRIGBOX_{name}": value for name, value in facts.items()}
+
+    def write(self, window: Window, values: Array, band: int = 1) -> None:
+        """Write one window, NaN as NoData."""
+        with np.errstate(over="ignore"):
+            cells = values.astype(np.float32)
+        if np.isinf(cells).any():
+            raise KrigboxError(
+                tr(
+                    "Some values are too large for a raster. Under a logarithm, far from the "
+                    "samples, map the median, drop the trend or use a mask; otherwise rescale "
+                    "the field."
+                )
+            )
+        cells[np.isnan(cells)] = NO_DATA
+        target = self._dataset.GetRasterBand(band)
+        with _checked(self._destination):
+            target.WriteRaster(*window, cells.tobytes())
+            target.FlushCache()  # or GDAL's cache grows with the raster
+
+    def read(self, window: Window, band: int = 1) -> Array:
+        """Read a window back, flat, NoData as NaN."""
+        source = self._dataset.GetRasterBand(band)
+        cells = np.frombuffer(source.ReadRaster(*window), dtype=np.float32)
+        source.FlushCache()
+        return np.where(cells == NO_DATA, np.nan, cells)
+
+    def finish(self) -> None:
+        """Close the file, in its final format."""
+        with _checked(self._destination):
+            self._dataset.FlushCache()
+            if self._converts and self._driver is not None:
+                self._convert(self._driver)
+            self._close()
+
+    def _convert(self, driver: Any) -> None:
+        staged = str(self._run.staging.path(self._destination))
+        try:
+            copy = driver.CreateCopy(
+                staged, self._dataset, 0, callback=lambda *_: not self._run.cancelled()
+            )
+        finally:
+            checkpoint()
+        if copy is not None and copy.RasterCount < self._dataset.RasterCount:
+            raise KrigboxError(unwritable(self._destination, tr("that format holds only one band")))
+
+    def _close(self) -> None:
+        self._dataset = None
