@@ -33,8 +33,8 @@ h1 { font-size: 1.6em } h2 { font-size: 1.2em; margin-top: 1.8em; border-bottom:
 .lead { background: #eef5f4; border-left: 4px solid #21918c; padding: .4em 1em }
 .warning { background: #fff6e5; border-left: 4px solid #e59400; padding: .4em 1em; margin: .5em 0 }
 .scroll { overflow-x: auto }
-table { border-collapse: collapse; margin: .8em 0; font-size: .92em }
-th, td { padding: .25em .6em; border-bottom: 1px solid #e2e6eb; text-align: left }
+table { border-collapse: collapse; margin: .8em 0; font-size: .86em }
+th, td { padding: .25em .5em; border-bottom: 1px solid #e2e6eb; text-align: left }
 td.number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums }
 figure { margin: 1em 0 } img { max-width: 100% } figcaption { color: #56616d; font-size: .9em }
 pre { background: #f4f6f8; padding: .7em; white-space: pre-wrap; overflow-wrap: anywhere }

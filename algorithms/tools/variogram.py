@@ -10,6 +10,7 @@ import numpy as np
 
 from ...engine import KrigboxError, Lags, Samples, Variogram, VariogramFit, format_variogram
 from ...engine.drift import Drift, least_squares_residuals
+from ...engine.kriging.methods import resolve_variogram
 from ...engine.language import tr
 from ...engine.methods.transformed import choose_transform
 from ...engine.progress import stage, track
@@ -137,9 +138,8 @@ class VariogramAlgorithm(Algorithm):
         drift = Drift(samples, run[TREND])
         design = drift.design(samples.locations)
         run.tell(drift.notes)
-        if isinstance(model, VariogramFit):
-            model, notes = model.fit(samples, design)
-            run.tell(notes)
+        model, notes = resolve_variogram(model, samples, design)
+        run.tell(notes)
         return Samples(samples.coordinates, least_squares_residuals(design, samples.values)), model
 
 

@@ -20,8 +20,6 @@ from ..variogram.model import Variogram
 from .likelihood import Likelihood, natural_parameters
 from .template import Template
 
-# A normal prior on the log of the anisotropy ratio, with a standard deviation of 1.
-_STRETCH_PENALTY = 0.5
 _STEP = 1e-6
 
 
@@ -96,7 +94,6 @@ class _Search:
     def __init__(self, likelihood: Likelihood, template: Template, start: Array) -> None:
         self.likelihood, self.template = likelihood, template
         self.best = Candidate(template.decode(start), -math.inf)
-        self._penalty = _STRETCH_PENALTY * template.stretches()
         self._first: tuple[float, float] | None = None
 
     def loss(self, vector: Array) -> tuple[float, Array]:
@@ -107,10 +104,11 @@ class _Search:
             found = self.likelihood.evaluate(variogram, template.profile, True, shapes)
         except np.linalg.LinAlgError:
             return 2 * self.LEVEL, np.zeros_like(vector)
-        score = found.value - self._penalty @ vector**2
+        penalty, penalty_slope = template.penalty(vector)
+        score = found.value - penalty
         if score > self.best.score:
             self.best = Candidate(variogram.rescaled(1.0, found.variance), score)
-        slope = self._jacobian(vector) @ found.gradient - 2 * self._penalty * vector
+        slope = self._jacobian(vector) @ found.gradient - penalty_slope
         self._first = self._first or (score, max(float(np.linalg.norm(slope)), 1.0))
         level, scale = self._first
         return (self.LEVEL + level - score) / scale, -slope / scale

@@ -125,12 +125,16 @@ class Template:
         nugget = math.exp(free[-1]["nugget"]) if self.nugget is None else self.nugget
         return Variogram(nugget, tuple(t.decode(own) for t, own in zip(self.terms, free)))
 
-    def stretches(self) -> Array:
-        """Which parameters are log anisotropy ratios that a penalty should shrink."""
-        return np.array(
-            [
-                name in ("north", "diagonal", "stretch") and not self.terms[index].per_axis
-                for index, name in self.slots
-            ],
-            dtype=bool,
+    def penalty(self, vector: Array) -> tuple[float, Array]:
+        """Weak priors as a loss, and its gradient. A `per_axis` term has none.
+
+        Log anisotropy ratios shrink towards zero with a standard deviation of 1. A range is free
+        up to the samples' diameter; beyond it the likelihood is nearly flat, and would let the
+        sill run to absurd values.
+        """
+        names = np.array(
+            ["" if self.terms[i].per_axis else name for i, name in self.slots], dtype=str
         )
+        excess = np.where(names == "range", np.maximum(vector, 0.0), vector)
+        weights = 0.5 * np.isin(names, ["north", "diagonal", "stretch"]) + (names == "range")
+        return float(weights @ excess**2), 2 * weights * excess

@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Array, diameter, nearest, search_tree
+from ..arrays import Array
 from ..distributions import Gaussian
 from ..drift import Drift, least_squares_residuals
 from ..errors import KrigboxError
@@ -19,6 +19,7 @@ from ..variogram.covariance import Covariance
 from ..variogram.model import Variogram
 from .problem import Neighbourhood, Problem, Targets
 from .repair import repair
+from .sites import Sites
 
 Search = Callable[[Problem], "tuple[Neighbourhood, tuple[Note, ...]]"]
 
@@ -63,7 +64,7 @@ class FittedKriging(Fitted):
         covariance = Covariance(working, samples.coordinates)
         self.neighbourhood, found = search(Problem(covariance, samples.coordinates, values, design))
         self.own_notes = notes + mended + found
-        self._sites = _Sites(samples.coordinates)
+        self.sites = Sites(samples.coordinates)
 
     def _constant_note(self) -> Note:
         if np.ptp(self.residuals) > 1e-11 * np.abs(self.samples.values).max():
@@ -86,7 +87,7 @@ class FittedKriging(Fitted):
             return Gaussian(mean, np.sqrt(variance), self.variogram.nugget)
         variance += self.variogram.nugget
         if self._reading is Nugget.FINE_SCALE:
-            rows, sites = self._sites.matches(locations.coordinates)
+            rows, sites = self.sites.matches(locations.coordinates)
             if len(rows):
                 mean[rows], variance[rows] = self.samples.values[sites], 0.0
         return Gaussian(mean, np.sqrt(variance))
@@ -97,31 +98,3 @@ class FittedKriging(Fitted):
 
     def trend(self, locations: Locations) -> Array:
         return self._level + self._design(locations) @ self.neighbourhood.coefficients()
-
-
-class _Sites:
-    """Finds the locations that are a sample's own, to within rounding."""
-
-    def __init__(self, coordinates: Array) -> None:
-        self._tolerance = 1e-11 * diameter(coordinates) + 1e-15 * np.abs(coordinates).max()
-        # A skew projection, on which the points of a grid do not coincide, screens cheaply.
-        self._direction = np.sqrt(np.arange(2.0, 2 + coordinates.shape[1])) / 4
-        self._order = np.argsort(coordinates @ self._direction)
-        self._coordinates = coordinates[self._order]
-        self._keys = self._coordinates @ self._direction
-
-    def matches(self, points: Array) -> tuple[Array, Array]:
-        """The rows of `points` that lie on a sample, and those samples."""
-        keys = points @ self._direction
-        first = np.searchsorted(self._keys, keys - 2 * self._tolerance)
-        rows = np.flatnonzero(self._keys.take(first, mode="clip") - keys <= 2 * self._tolerance)
-        rows = rows[first[rows] < len(self._keys)]
-        if not len(rows):
-            return rows, rows
-        last = np.searchsorted(self._keys, keys[rows] + 2 * self._tolerance, side="right")
-        candidates = np.unique(
-            [np.minimum(first[rows] + i, last - 1) for i in range(max(last - first[rows]))]
-        )
-        distances, found = nearest(search_tree(self._coordinates[candidates]), points[rows], 1)
-        close = distances[:, 0] <= self._tolerance
-        return rows[close], self._order[candidates[found[close, 0]]]

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from ..arrays import Array
 from ..declustering import declustered_mean
 from ..drift import TRENDS, Drift
 from ..errors import KrigboxError, require_choice
@@ -55,12 +56,8 @@ class Kriging(Method):
     def _fit(self, samples: Samples) -> FittedKriging:
         samples = self._used(samples)
         search, mean = self._search(samples), self._mean(samples)
-        notes: tuple[Note, ...] = ()
-        if isinstance(self.variogram, VariogramFit):
-            design = mean.design(samples.locations) if isinstance(mean, Drift) else None
-            variogram, notes = self.variogram.fit(samples, design)
-        else:
-            variogram = self.variogram if isinstance(self.variogram, Variogram) else Variogram()
+        design = mean.design(samples.locations) if isinstance(mean, Drift) else None
+        variogram, notes = resolve_variogram(self.variogram, samples, design)
         reading = Nugget.FILTERED if self.measurement_error else Nugget.FINE_SCALE
         estimated = isinstance(self.variogram, VariogramFit)
         fitted = FittedKriging(samples, variogram, mean, search, reading, notes, estimated)
@@ -131,6 +128,15 @@ class SimpleKriging(Kriging):
             )
             fitted.own_notes += (Note(text, warning=True),)
         return fitted
+
+
+def resolve_variogram(
+    variogram: Variogram | VariogramFit | str, samples: Samples, design: Array | None = None
+) -> tuple[Variogram, tuple[Note, ...]]:
+    """The model itself, whether it was given, written as text or is still to be fitted."""
+    if isinstance(variogram, VariogramFit):
+        return variogram.fit(samples, design)
+    return parse_variogram(variogram) if isinstance(variogram, str) else variogram, ()
 
 
 def require_sill(variogram: Variogram | VariogramFit | str) -> None:

@@ -9,17 +9,15 @@ import numpy as np
 from ..arrays import Array, diameter, nearest, search_tree, shuffled, slices
 from ..language import tr
 from ..parallel import parallel_map
-from ..progress import checkpoint
 from ..variogram.model import Variogram
 from .partition import Partition
 from .problem import Neighbourhood, Problem, Targets
-from .system import System
+from .regional import Regional
 
 PATCH_SAMPLES = 112
 # A patch with a gap also takes a few samples from each of several ever thinner subsets, so that
 # it sees the far side of the gap.
 _THINNING, _THINNED_SAMPLES, _THINNED_LEVELS = 4, 40, 5
-_TARGETS_PER_STEP = 1500
 
 Local = Callable[[Array, Array], "tuple[Array, Array]"]
 
@@ -40,21 +38,10 @@ def search_metric(variogram: Variogram, coordinates: Array) -> Array:
 
 
 class Patches(Neighbourhood):
-    """Each patch kriges the residuals from one regional drift, as all-sample kriging would.
-
-    A model without a sill has no regional mean, so there each patch estimates its own.
-    """
+    """Each patch kriges the residuals from one regional drift."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._coefficients, spread = problem.approximate_drift()
-        residuals = problem.values - problem.design @ self._coefficients
-        local = 0 if problem.covariance.variogram.has_sill else 1
-        self._local = Problem(
-            problem.covariance, problem.coordinates, residuals, problem.design[:, :local]
-        )
-        sizes, axes = np.linalg.eigh(spread)
-        self._drift_root = axes * np.sqrt(np.maximum(sizes, 0.0)) * (1 - local)
+        self._problem, self._regional = problem, Regional(problem)
         self._origin = problem.coordinates[0]
         self._metric = search_metric(problem.covariance.variogram, problem.coordinates)
         points = self._mapped(problem.coordinates)
@@ -70,7 +57,7 @@ class Patches(Neighbourhood):
         return tr("overlapping patches of about {count} samples, blended", count=PATCH_SAMPLES)
 
     def coefficients(self) -> Array:
-        return self._coefficients
+        return self._regional.coefficients
 
     def _mapped(self, coordinates: Array) -> Array:
         return (coordinates - self._origin) @ self._metric
@@ -103,32 +90,16 @@ class Patches(Neighbourhood):
         return mean / total, variance / total
 
     def estimate(self, targets: Targets) -> tuple[Array, Array]:
-        local = Targets(
-            targets.coordinates, targets.design[:, : self._local.design.shape[1]], targets.cells
+        mean, variance = self._blend(
+            targets.coordinates,
+            lambda members, rows: self._regional.estimate(members, targets.take(rows)),
         )
-        drift = targets.design @ self._drift_root
-
-        def solve(members: Array, rows: Array) -> tuple[Array, Array]:
-            system = System(self._local.take(members))
-            probes = system.solved(self._problem.design[members] @ self._drift_root)
-            mean, variance = np.empty((2, len(rows)))
-            for part in slices(len(rows), _TARGETS_PER_STEP):
-                checkpoint()
-                mean[part], variance[part], known = system.solve(local.take(rows[part]), probes)
-                # What the patch cannot tell of the drift adds the regional coefficients' variance.
-                variance[part] += ((drift[rows[part]].T - known) ** 2).sum(axis=0)
-            return mean, variance
-
-        mean, variance = self._blend(targets.coordinates, solve)
-        return mean + targets.design @ self._coefficients, variance
+        return mean + self._regional.drift(targets.design), variance
 
     def leave_one_out(self, indices: Array) -> tuple[Array, Array]:
-        def solve(members: Array, rows: Array) -> tuple[Array, Array]:
-            checkpoint()
-            members = np.union1d(members, indices[rows])
-            return System(self._local.take(members)).leave_one_out(
-                np.searchsorted(members, indices[rows])
-            )
-
-        mean, variance = self._blend(self._problem.coordinates[indices], solve)
-        return mean + self._problem.design[indices] @ self._coefficients, variance
+        own = self._problem.take(indices)
+        mean, variance = self._blend(
+            own.coordinates,
+            lambda members, rows: self._regional.leave_one_out(members, indices[rows]),
+        )
+        return mean + self._regional.drift(own.design), variance

@@ -97,10 +97,10 @@ class Neighbourhood(ABC):
     def estimate(self, targets: Targets) -> tuple[Array, Array]:
         """Mean and variance of the value without its nugget."""
 
-    @abstractmethod
     def leave_one_out(self, indices: Array) -> tuple[Array, Array]:
         """Mean and variance, nugget included, of each chosen sample given the others."""
+        raise NotImplementedError
 
-    @abstractmethod
     def coefficients(self) -> Array:
         """The drift coefficients for the whole region."""
+        raise NotImplementedError

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Array, compact_groups, shuffled, unit_box
 
 _BLOCKS_PER_FOLD = 3
+_ONE_SPLIT_ABOVE, _ONE_SPLIT_HELD = 5000, 1500
 
 
 def random_folds(coordinates: Array, folds: int, seed: int = 0) -> Array:
@@ -14,6 +15,18 @@ def random_folds(coordinates: Array, folds: int, seed: int = 0) -> Array:
     labels = np.empty(len(coordinates), dtype=int)
     labels[shuffled(coordinates, seed)] = np.arange(len(coordinates)) % folds
     return labels
+
+
+def inner_splits(coordinates: Array, seed: int, folds: int = 5) -> list[tuple[Array, Array]]:
+    """Training and held-out rows for tuning inside a fit. At size, one split is evidence enough."""
+    count = len(coordinates)
+    if count > _ONE_SPLIT_ABOVE:
+        order = shuffled(coordinates, seed + 1)
+        return [(np.sort(order[_ONE_SPLIT_HELD:]), np.sort(order[:_ONE_SPLIT_HELD]))]
+    labels = random_folds(coordinates, min(folds, count), seed + 1)
+    return [
+        (np.flatnonzero(labels != k), np.flatnonzero(labels == k)) for k in range(labels.max() + 1)
+    ]
 
 
 def spatial_folds(coordinates: Array, folds: int, seed: int = 0) -> Array:

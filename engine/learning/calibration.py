@@ -1,0 +1,67 @@
+"""Uncertainty for a method that has none of its own, from out-of-fold errors.
+
+Kriging is the best linear predictor, so another method's squared error is about the kriging
+variance plus a constant. The variance gives the shape, which grows away from the samples; the
+held-out errors give the constant.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..distributions import Gaussian, Prediction
+from ..drift import Drift
+from ..fitting import VariogramFit
+from ..kriging.fitted import FittedKriging, Nugget
+from ..kriging.patches import Patches
+from ..kriging.problem import Neighbourhood, Problem
+from ..kriging.system import System
+from ..method import Note
+from ..samples import Samples
+from ..variogram import Variogram
+
+
+def _quick_search(problem: Problem) -> tuple[Neighbourhood, tuple[Note, ...]]:
+    return (Patches(problem) if len(problem.values) > 300 else System(problem)), ()
+
+
+def quick_kriging(
+    samples: Samples, variogram: Variogram | None = None, reading: Nugget = Nugget.NOISE
+) -> FittedKriging:
+    """Ordinary kriging made for speed, with one exponential structure unless given a model."""
+    samples = samples.without_covariates()
+    if variogram is None:
+        variogram = VariogramFit("exponential", anisotropy=False).fit(samples)[0]
+    if not variogram.sill and np.ptp(samples.values):
+        variogram = Variogram(float(samples.values.var()))
+    return FittedKriging(samples, variogram, Drift(samples), _quick_search, reading)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Turns a reference variance into `factor * variance + excess`."""
+
+    factor: float = 1.0
+    excess: float = 0.0
+
+    @staticmethod
+    def of(held_out: Iterable[tuple[Array, Array]]) -> Calibration:
+        """From pairs of held-out errors and reference variances."""
+        errors, variances = map(np.concatenate, zip(*held_out))
+        known = np.isfinite(errors) & np.isfinite(variances)
+        if not known.any():
+            return Calibration()
+        actual, expected = float(np.mean(errors[known] ** 2)), float(variances[known].mean())
+        if actual >= expected:
+            return Calibration(1.0, actual - expected)
+        return Calibration(max(actual / expected, 0.05))
+
+    def apply(self, mean: Array, reference: Prediction) -> Gaussian:
+        """A prediction with this mean. Where the reference is exact, so is the result."""
+        variance, noise = reference.sd**2, reference.with_noise().sd ** 2 - reference.sd**2
+        total = self.factor * variance + self.excess * (variance + noise > 0)
+        return Gaussian(mean, np.sqrt(total) + 0 * mean, self.factor * noise)

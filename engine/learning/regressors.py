@@ -1,0 +1,108 @@
+"""The four regressors, on standardized features and values."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Callable
+
+import numpy as np
+
+from ..arrays import Array, slices
+from ..packages import LazyModule, sklearn_ensemble, sklearn_svm, sklearn_tree
+from ..progress import checkpoint
+from ..variogram.covariance import squared_distances
+
+Settings = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Model:
+    """A fitted regression."""
+
+    predict: Callable[[Array], Array]
+    #: Predictions for the training rows that did not see them, where in-sample ones would
+    #: leave residuals far too small.
+    unseen: Array | None = None
+
+
+@dataclass(frozen=True)
+class Regressor:
+    """`fit(features, values, settings, seed, trial)`; a trial may cut corners for speed."""
+
+    fit: Callable[[Array, Array, Settings, int, bool], Model]
+    #: The values to try for each setting, the default first.
+    grid: Mapping[str, tuple[float, ...]]
+    #: It trains on a random subset beyond this many rows, and is tried on a third of that.
+    most_rows: int
+    package: LazyModule | None = None
+
+
+def _linear(features: Array, values: Array, *_: object) -> Model:
+    centre, level = features.mean(axis=0), values.mean()
+    slopes = np.linalg.lstsq(features - centre, values - level, rcond=1e-8)[0]
+    return Model(lambda new: level + (new - centre) @ slopes)
+
+
+def _tree(features: Array, values: Array, settings: Settings, seed: int, _: bool) -> Model:
+    tree = sklearn_tree.DecisionTreeRegressor(
+        max_leaf_nodes=int(settings["leaves"]), min_samples_leaf=7, random_state=seed
+    )
+    return Model(tree.fit(features, values).predict)
+
+
+def _forest(features: Array, values: Array, settings: Settings, seed: int, trial: bool) -> Model:
+    trees = 30 if trial else 120
+    forest = sklearn_ensemble.RandomForestRegressor(
+        min_samples_leaf=int(settings["leaf size"]),
+        max_features=max(features.shape[1] // 3, min(features.shape[1], 2)),
+        warm_start=True,
+        random_state=seed,
+    )
+    # Grown in steps, so that it can be cancelled.
+    for step in slices(trees, max(1_500_000 // features.size, 2)):
+        checkpoint()
+        forest.set_params(n_estimators=step.stop, oob_score=step.stop == trees and len(values) > 4)
+        forest.fit(features, values)
+
+    def predict(new: Array) -> Array:
+        rows, total = np.ascontiguousarray(new, dtype=np.float32), np.zeros(len(new))
+        for tree in forest.estimators_:
+            checkpoint()
+            total += tree.predict(rows, check_input=False)
+        return total / trees
+
+    return Model(predict, getattr(forest, "oob_prediction_", None))
+
+
+def _support_vectors(features: Array, values: Array, settings: Settings, *_: object) -> Model:
+    """The kernel is exp(-d² / 2 bandwidth²), with d the root mean square over the features."""
+    rate = 1 / (2 * features.shape[1] * settings["bandwidth"] ** 2)
+    machine = sklearn_svm.SVR(C=settings["C"], epsilon=settings["epsilon"], gamma=rate, tol=1e-3)
+    machine.fit(features, values)
+    vectors, weights = machine.support_vectors_, machine.dual_coef_[0]
+
+    def predict(new: Array) -> Array:
+        # As matrix products, ten times as fast as libsvm's own loop.
+        total = np.full(len(new), machine.intercept_[0])
+        for rows in slices(len(new), 200_000 // (len(vectors) + 1)):
+            checkpoint()
+            total[rows] += (
+                np.exp(np.maximum(-rate * squared_distances(new[rows], vectors), -100)) @ weights
+            )
+        return total
+
+    return Model(predict)
+
+
+REGRESSORS = {
+    "linear": Regressor(_linear, {}, 1_000_000),
+    "tree": Regressor(_tree, {"leaves": (8, 2, 4, 16, 32, 64, 256)}, 30_000, sklearn_tree),
+    "forest": Regressor(_forest, {"leaf size": (5, 2, 15)}, 20_000, sklearn_ensemble),
+    "svm": Regressor(
+        _support_vectors,
+        {"bandwidth": (1.0, 0.4, 2.5), "C": (1.0, 0.2, 5.0), "epsilon": (0.2, 0.05, 0.5)},
+        4000,
+        sklearn_svm,
+    ),
+}

@@ -1,0 +1,99 @@
+"""A regression trend plus kriged residuals: one class for three hybrids."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass, field
+
+from ..arrays import Array
+from ..distributions import Prediction
+from ..kriging import FittedKriging, OrdinaryKriging
+from ..kriging.fitted import Nugget
+from ..learning.calibration import Calibration, quick_kriging
+from ..learning.regression import FittedRegression, Fold, Regression
+from ..learning.tuning import Curve
+from ..method import Fitted, Method, Note
+from ..parallel import quiet_map
+from ..progress import stage
+from ..samples import Locations, Samples
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The regression that a hybrid wants for some samples, and what it found on the way."""
+
+    samples: Samples
+    regression: Regression
+    #: Whether the trend itself interpolates, and so is less certain away from the samples.
+    interpolates: bool = False
+    curves: tuple[Curve, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+
+@dataclass(frozen=True)
+class ResidualKriging(Method):
+    """`kriging` takes the residuals; None leaves the trend alone."""
+
+    kriging: OrdinaryKriging | None = field(default_factory=OrdinaryKriging)
+    seed: int = 0
+
+    @abstractmethod
+    def plan(self, samples: Samples) -> Plan:
+        """The trend to fit."""
+
+    def _fit(self, samples: Samples) -> FittedResidualKriging:
+        with stage(0.0, 0.0):
+            plan = self.plan(samples)
+            regression = plan.regression.fit(plan.samples)
+        return FittedResidualKriging(plan, regression, self.kriging)
+
+
+class FittedResidualKriging(Fitted):
+    """The variance is a kriging variance, calibrated on the regression's inner folds."""
+
+    def __init__(
+        self, plan: Plan, regression: FittedRegression, kriging: OrdinaryKriging | None
+    ) -> None:
+        self.samples, self.regression = plan.samples, regression
+        self.curves = (*plan.curves, *regression.curves)
+        self.own_notes = plan.notes + regression.notes
+        self.residuals = regression.trend.residuals()
+        self._exact = kriging is not None and not kriging.measurement_error
+        self._kriged: FittedKriging | None = None
+        if kriging is not None:
+            self._kriged = self.inner = kriging.fit(self.residuals).part(FittedKriging)
+        self._of_values = plan.interpolates
+        if self._kriged is not None and not plan.interpolates:
+            self._reference = self._kriged
+        else:
+            reading = (
+                Nugget.FINE_SCALE if self._exact else Nugget.FILTERED if kriging else Nugget.NOISE
+            )
+            self._reference = quick_kriging(
+                self.samples if plan.interpolates else self.residuals, None, reading
+            )
+        self._calibration = Calibration.of(quiet_map(self._held_out, regression.folds))
+
+    def _held_out(self, fold: Fold) -> tuple[Array, Array]:
+        """Errors of the whole method in one fold, with the settings as fitted, and their variances."""
+        settings, held = self.regression.settings, fold.held.without_covariates().locations
+        residuals, errors = fold.trend(settings).residuals(), fold.errors(settings)
+        if self._kriged is not None:
+            errors = errors + quick_kriging(residuals, self._kriged.variogram).predict(held).mean
+        basis = fold.training.samples if self._of_values else residuals
+        return errors, quick_kriging(basis, self._reference.variogram).predict(held).sd ** 2
+
+    def trend(self, locations: Locations) -> Array:
+        return self.regression.trend.at(locations)
+
+    def _predict(self, locations: Locations) -> Prediction:
+        points = Locations(locations.coordinates)
+        mean, reference = self.trend(locations), self._reference.predict(points)
+        if self._kriged is not None:
+            mean += (
+                reference if self._reference is self._kriged else self._kriged.predict(points)
+            ).mean
+            if self._exact:
+                rows, sites = self._kriged.sites.matches(points.coordinates)
+                mean[rows] = self.samples.values[sites]
+        return self._calibration.apply(mean, reference)
