@@ -5,11 +5,14 @@ The names below are the public API, and keep their meaning in every release.
 
 from .distributions import Prediction
 from .errors import CancelledError, KrigboxError, MissingPackageError
+from .exploration.cells import cell_weights, scan_cells
+from .exploration.debiasing import debias
 from .fitting import VariogramFit
 from .kriging import GaussianProcess, OrdinaryKriging, SimpleKriging, UniversalKriging
-from .method import Fitted, Method, Note
-from .methods.bounded import Bounded
 from .learning.som import SelfOrganizingMap
+from .method import Fitted, Method, Note
+from .methods.automatic import Automatic
+from .methods.bounded import Bounded
 from .methods.cluster_weighted import ClusterWeighted
 from .methods.feature_free import FeatureFreeKriging
 from .methods.regression_kriging import RegressionKriging
@@ -21,6 +24,8 @@ from .methods.transformed import Transformed
 from .parallel import use_threads
 from .progress import Monitor, monitored
 from .samples import Covariate, Locations, Samples
+from .sampling_design import propose_samples
+from .simulation import GaussianSimulation
 from .validation import Metrics, Validation, cross_validate, score_prediction
 from .variogram import (
     Lags,
@@ -30,3 +35,51 @@ from .variogram import (
     format_variogram,
     parse_variogram,
 )
+
+__all__ = [
+    "Automatic",
+    "Bounded",
+    "CancelledError",
+    "ClusterWeighted",
+    "Covariate",
+    "FeatureFreeKriging",
+    "Fitted",
+    "GaussianProcess",
+    "GaussianSimulation",
+    "Grnn",
+    "InverseDistance",
+    "KrigboxError",
+    "Lags",
+    "Locations",
+    "Method",
+    "Metrics",
+    "MissingPackageError",
+    "Monitor",
+    "Note",
+    "OrdinaryKriging",
+    "Prediction",
+    "RegressionKriging",
+    "Samples",
+    "SelfOrganizingMap",
+    "SimpleKriging",
+    "SomKriging",
+    "Stratified",
+    "Structure",
+    "SvrKriging",
+    "Transformed",
+    "UniversalKriging",
+    "Validation",
+    "Variogram",
+    "VariogramFit",
+    "cell_weights",
+    "cross_validate",
+    "debias",
+    "experimental_variogram",
+    "format_variogram",
+    "monitored",
+    "parse_variogram",
+    "propose_samples",
+    "scan_cells",
+    "score_prediction",
+    "use_threads",
+]

@@ -29,6 +29,8 @@ class Note:
 
     text: str
     warning: bool = False
+    #: Whether it suggests another method or setting.
+    advice: bool = False
 
 
 class Method(ABC):

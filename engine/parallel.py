@@ -12,7 +12,7 @@ from contextvars import ContextVar, copy_context
 from typing import Any, Callable, TypeVar
 
 from .packages import lapack, threadpoolctl
-from .progress import checkpoint, stage, track
+from .progress import checkpoint, stage
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -82,28 +82,34 @@ def _in_worker(work: Callable[[T], R], item: T) -> R:
         return work(item)
 
 
-def parallel_stream(work: Callable[[T], R], items: Iterable[T], count: int) -> Iterator[R]:
+def parallel_stream(
+    work: Callable[[T], R], items: Iterable[T], count: int, part: tuple[float, float] = (0.0, 1.0)
+) -> Iterator[R]:
     """Results for `count` items, in order, with few in memory at once.
 
     `items` is read in the calling thread. Work that is itself parallel runs serially inside.
+    Progress fills `part` of the current stage.
     """
     threads = min(thread_count(), count)
+
+    def reached(done: int) -> float:
+        return part[0] + (part[1] - part[0]) * done / count
+
     with serial_blas:
         if threads <= 1:
-            for _, item in zip(track(range(count)), items):
-                yield work(item)
+            for done, item in enumerate(items):
+                with stage(reached(done), reached(done + 1)):
+                    result = work(item)
+                yield result
             return
         waiting: deque[Future[R]] = deque()
         with ThreadPoolExecutor(threads) as pool:
             try:
-                for started, item in enumerate(items):
+                for started, item in enumerate(items, 1):
                     waiting.append(pool.submit(copy_context().run, _in_worker, work, item))
-                    if len(waiting) > threads + 1:
-                        checkpoint((started + 1 - len(waiting)) / count)
+                    while len(waiting) > (threads + 1 if started < count else 0):
+                        checkpoint(reached(started - len(waiting)))
                         yield waiting.popleft().result()
-                while waiting:
-                    checkpoint(1 - len(waiting) / count)
-                    yield waiting.popleft().result()
             finally:
                 for future in waiting:
                     future.cancel()

@@ -39,7 +39,7 @@ class Parameter(ABC, Generic[T]):
     def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> T:
         """The value, or a refusal that says what is wrong with it."""
 
-    def precheck(self, value: object) -> None:  # noqa: B027
+    def precheck(self, value: object) -> None:
         """Refuse a raw value in better words than QGIS's own check would."""
 
 

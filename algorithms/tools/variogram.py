@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...engine import KrigboxError, Lags, Samples, Variogram, VariogramFit, format_variogram
+from ...engine import KrigboxError, Lags, Samples, Variogram, format_variogram
 from ...engine.drift import Drift, least_squares_residuals
 from ...engine.kriging.methods import resolve_variogram
 from ...engine.language import tr

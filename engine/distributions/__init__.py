@@ -3,6 +3,7 @@
 from .assembled import assemble
 from .combined import Mixture, QuantileAverage
 from .derived import BackTransformed, Clipped, Shifted
+from .empirical import Empirical
 from .gaussian import Gaussian
 from .prediction import STATISTICS, Prediction
 
@@ -10,6 +11,7 @@ __all__ = [
     "STATISTICS",
     "BackTransformed",
     "Clipped",
+    "Empirical",
     "Gaussian",
     "Mixture",
     "Prediction",

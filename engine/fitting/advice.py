@@ -53,7 +53,8 @@ def constant_warning() -> str:
 
 def fit_advice(variogram: Variogram, residuals: Samples, gain: float) -> tuple[Note, ...]:
     """`gain` is the log likelihood of the model above that of uncorrelated values."""
-    return tuple(Note(text, warning=True) for text in _warnings(variogram, residuals, gain))
+    warnings = [Note(text, warning=True) for text in _warnings(variogram, residuals, gain)]
+    return (*warnings, *(Note(text, warning=True, advice=True) for text in _suggestions(residuals)))
 
 
 def _warnings(variogram: Variogram, residuals: Samples, gain: float) -> Iterator[str]:
@@ -72,6 +73,9 @@ def _warnings(variogram: Variogram, residuals: Samples, gain: float) -> Iterator
                 "The fitted range lies beyond the extent of the data, so the sill is uncertain. "
                 "That does little harm between samples; be wary of the map outside them."
             )
+
+
+def _suggestions(residuals: Samples) -> Iterator[str]:
     share = trend_share(residuals)
     if share > STRONG_TREND:
         yield tr(

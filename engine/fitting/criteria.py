@@ -155,7 +155,9 @@ class LeastSquares(Criterion):
         def misfit(vector: Array) -> Array:
             checkpoint()
             model = template.decode(vector)
-            return np.concatenate(
+            # Directional lags have few pairs, so extreme anisotropy must earn its place.
+            caution = 1.0 if isotropic else math.sqrt(1 + 0.25 * template.penalty(vector)[0])
+            return caution * np.concatenate(
                 [
                     (model.along(one.azimuth or 0.0, one.distance) - one.semivariance)
                     * (np.sqrt(one.pairs) / np.maximum(one.distance, 1e-9))

@@ -50,8 +50,9 @@ class FittedKriging(Fitted):
     ) -> None:
         self.samples, self.estimated, self._reading = samples, estimated, reading
         self.drift = mean if isinstance(mean, Drift) else None
-        self._level = float(samples.values.mean()) if isinstance(mean, Drift) else mean
-        design, values = self._design(samples.locations), samples.values - self._level
+        #: The known mean, or else the plain mean, about which the system is solved.
+        self.level = float(samples.values.mean()) if isinstance(mean, Drift) else mean
+        design, values = self._design(samples.locations), samples.values - self.level
         #: The values less the mean, or less their least-squares trend.
         self.residuals = least_squares_residuals(design, values) if self.drift else values
         # Values without variation need no variogram: solve with any, and report no variance.
@@ -79,7 +80,7 @@ class FittedKriging(Fitted):
     def _predict(self, locations: Locations) -> Gaussian:
         targets = Targets(locations.coordinates, self._design(locations), locations.cells)
         mean, variance = self.neighbourhood.estimate(targets)
-        mean += self._level
+        mean += self.level
         variance = np.maximum(variance, 0.0) * self._varies
         if locations.cells is not None:  # the nugget averages out over a cell
             return Gaussian(mean, np.sqrt(variance))
@@ -94,7 +95,7 @@ class FittedKriging(Fitted):
 
     def leave_one_out(self, indices: Array) -> Gaussian:
         mean, variance = self.neighbourhood.leave_one_out(indices)
-        return Gaussian(mean + self._level, np.sqrt(np.maximum(variance, 0.0) * self._varies))
+        return Gaussian(mean + self.level, np.sqrt(np.maximum(variance, 0.0) * self._varies))
 
     def trend(self, locations: Locations) -> Array:
-        return self._level + self._design(locations) @ self.neighbourhood.coefficients()
+        return self.level + self._design(locations) @ self.neighbourhood.coefficients()

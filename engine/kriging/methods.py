@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Array
-from ..declustering import declustered_mean
 from ..drift import TRENDS, Drift
 from ..errors import KrigboxError, require_choice
+from ..exploration.cells import declustered_mean
 from ..fitting import VariogramFit
 from ..language import tr
 from ..method import Method, Note

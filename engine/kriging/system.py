@@ -106,9 +106,21 @@ class System(Neighbourhood):
             variance -= np.einsum("ij,ij->j", white, white)
         if len(self._coefficients):
             mean += targets.design @ self._coefficients
-            gap = self._root.T @ targets.design.T - self._drift_weights @ shared
+            gap = self._drift_gap(targets, shared)
             variance += np.einsum("ij,ij->j", gap, gap)
         return mean, variance, shared[:0] if probes is None else probes @ shared
+
+    def factors(self, targets: Targets) -> tuple[Array, Array]:
+        """A and B, such that the samples change the targets' covariances by BᵀB - AᵀA."""
+        shared = targets.covariances(self.problem.covariance, self.problem.coordinates)
+        panels = []
+        for white in lower_products(self._whitener, shared):
+            checkpoint()
+            panels.append(white)
+        return np.vstack(panels), self._drift_gap(targets, shared)
+
+    def _drift_gap(self, targets: Targets, shared: Array) -> Array:
+        return self._root.T @ targets.design.T - self._drift_weights @ shared
 
     def solved(self, columns: Array) -> Array:
         """The inverse covariance matrix times `columns`, transposed."""

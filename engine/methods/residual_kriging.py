@@ -83,6 +83,14 @@ class FittedResidualKriging(Fitted):
         basis = fold.training.samples if self._of_values else residuals
         return errors, quick_kriging(basis, self._reference.variogram).predict(held).sd ** 2
 
+    def leave_one_out(self, indices: Array) -> Prediction:
+        """Only a forest's trend is out of sample here, so this can rank forests but not validate."""
+        held = self._reference.leave_one_out(indices)
+        error = (
+            self.part(FittedKriging).leave_one_out(indices).mean - self.residuals.values[indices]
+        )
+        return self._calibration.apply(self.samples.values[indices] + error, held)
+
     def trend(self, locations: Locations) -> Array:
         return self.regression.trend.at(locations)
 

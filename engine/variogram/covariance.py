@@ -76,6 +76,15 @@ class Covariance:
             (len(points), len(others)),
         )
 
+    def within(self, stacks: Array) -> Array:
+        """Covariances without the nugget within each of a stack of point sets near the origin."""
+
+        def squared(metric: Array) -> Array:
+            scaled = (stacks.reshape(-1, stacks.shape[-1]) @ metric).reshape(stacks.shape)
+            return squared_distances(scaled, scaled)
+
+        return self._total(squared, (*stacks.shape[:2], stacks.shape[1]))
+
     def at(self, lags: Array) -> Array:
         """Covariances without the nugget at lag vectors along the last axis."""
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Array, nearest, search_tree, spacing
-from .errors import require_positive
-from .language import tr
-from .progress import checkpoint, track
-from .samples import Samples
+from ..arrays import Array, nearest, search_tree, spacing
+from ..errors import require_positive
+from ..language import tr
+from ..progress import checkpoint, track
+from ..samples import Samples
 
 DEFAULT_ORIGINS = 25
 _SCAN_SIZES = 30

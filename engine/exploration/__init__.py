@@ -1,0 +1,1 @@
+"""Looking at samples before mapping them: statistics, stationarity, and unbiased weights."""

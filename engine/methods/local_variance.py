@@ -1,0 +1,99 @@
+"""Kriging whose variance follows the errors nearby, where they differ across the map."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, nearest, search_tree, shuffled, slices
+from ..distributions import Gaussian, Prediction
+from ..kriging import FittedKriging, Kriging
+from ..language import tr
+from ..method import Fitted, Method, Note
+from ..progress import checkpoint
+from ..samples import Locations, Samples
+
+_NEIGHBOURS, _MOST_ERRORS = 30, 150_000
+# How many samples' worth of weight holds the factor to 1. Infinity leaves the variance alone.
+_PRIORS = (np.inf, 32.0, 16.0, 8.0, 4.0, 2.0)
+_LEAST_GAIN = 2.0
+
+
+@dataclass(frozen=True)
+class LocalVariance(Method):
+    """Scales the kriging variance by the mean squared leave-one-out score of nearby samples."""
+
+    kriging: Kriging
+
+    @property
+    def has_leave_one_out(self) -> bool:
+        return True
+
+    def _fit(self, samples: Samples) -> FittedLocalVariance:
+        return FittedLocalVariance(self.kriging.fit(samples).part(FittedKriging))
+
+
+class FittedLocalVariance(Fitted):
+    """The factor shrinks towards 1 by as much as the leave-one-out likelihood asks."""
+
+    inner: Fitted
+
+    def __init__(self, kriging: FittedKriging) -> None:
+        self.inner, self.samples = kriging, kriging.samples
+        rows = np.sort(shuffled(self.samples.coordinates, 0)[:_MOST_ERRORS])
+        held = kriging.leave_one_out(rows)
+        usable = held.sd > 0
+        self._rows, self._prior = rows[usable], np.inf
+        self._squares = ((held.mean - self.samples.values[rows])[usable] / held.sd[usable]) ** 2
+        if len(self._rows) <= _NEIGHBOURS + 1:
+            return
+        self._tree = search_tree(self.samples.coordinates[self._rows])
+        tried = slice(None, None, len(self._rows) // 10_000 + 1)
+        sums = self._sums(self.samples.coordinates[self._rows[tried]], self._rows[tried])
+
+        def likelihood(prior: float) -> float:
+            factor = _factor(sums, prior)
+            return -0.5 * np.sum(np.log(factor) + self._squares[tried] / factor) + _LEAST_GAIN * (
+                prior == np.inf
+            )
+
+        self._prior = max(_PRIORS, key=likelihood)
+        if self._prior < np.inf:
+            self.own_notes = (
+                Note(tr("The errors differ across the map, and the uncertainty follows them.")),
+            )
+
+    def _sums(self, points: Array, own: Array | None) -> Array:
+        """The weight and the weighted squared score around each point, without its `own` sample."""
+        sums = np.empty((2, len(points)))
+        for part in slices(len(points), 10_000):
+            checkpoint()
+            distances, found = nearest(self._tree, points[part], _NEIGHBOURS + 1)
+            # The weights reach zero at the last neighbour, so the factor has no jumps.
+            weights = (1 - (distances / np.maximum(distances[:, -1:], 1e-300)) ** 2) ** 2
+            if own is not None:
+                weights[self._rows[found] == own[part, None]] = 0.0
+            sums[:, part] = (
+                weights.sum(axis=1),
+                np.einsum("ij,ij->i", weights, self._squares[found]),
+            )
+        return sums
+
+    def _scaled(self, prediction: Prediction, points: Array, own: Array | None) -> Prediction:
+        if self._prior == np.inf:
+            return prediction
+        factor = _factor(self._sums(points, own), self._prior)
+        return Gaussian(prediction.mean, prediction.sd * np.sqrt(factor))
+
+    def _predict(self, locations: Locations) -> Prediction:
+        return self._scaled(self.inner.predict(locations), locations.coordinates, None)
+
+    def leave_one_out(self, indices: Array) -> Prediction:
+        return self._scaled(
+            self.inner.leave_one_out(indices), self.samples.coordinates[indices], indices
+        )
+
+
+def _factor(sums: Array, prior: float) -> Array:
+    return 1 + (sums[1] - sums[0]) / (sums[0] + prior)

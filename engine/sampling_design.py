@@ -1,0 +1,151 @@
+"""Where new samples would help most, each chosen given the earlier ones."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Array, slices
+from .errors import KrigboxError
+from .kriging import FittedKriging
+from .kriging.problem import Problem, Targets
+from .kriging.system import System
+from .language import tr
+from .method import Fitted
+from .methods.transformed import FittedTransformed
+from .parallel import quiet_map
+from .progress import checkpoint, track
+from .samples import Locations
+from .transforms import Identity
+from .variogram.covariance import Covariance
+
+_MOST_CONDITIONING = 2500
+_NODES, _WEIGHTS = (part / 2 for part in np.polynomial.legendre.leggauss(2))
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """The chosen candidates in order, and the expected fall in the criterion from each.
+
+    The criterion is the region's mean prediction variance, in the data's units squared; or, with
+    a threshold, its mean of p(1 - p), the expected Brier score of the exceedance probability.
+    """
+
+    indices: Array
+    gains: Array
+    #: The criterion before any new sample.
+    start: float
+
+
+def propose_samples(
+    fitted: Fitted, candidates: Array, region: Array, count: int, threshold: float | None = None
+) -> Proposal:
+    """Choose greedily among `candidates`, judged at the points of `region`.
+
+    `fitted` is ordinary kriging, under any transform.
+    """
+    if count > len(candidates):
+        raise KrigboxError(
+            tr(
+                "{count} points are asked for, but there are only {known} candidates. Ask for fewer.",
+                count=count,
+                known=len(candidates),
+            )
+        )
+    kriging, outer = fitted.part(FittedKriging), fitted.find(FittedTransformed)
+    transform = outer.transform if outer else Identity()
+    now = kriging.predict(region)
+    variance = np.maximum(now.sd**2, 1e-300)
+    toward, among = _posterior(kriging, candidates, region)
+    if threshold is None:
+        aim: _Aim = _LeastVariance(transform.moments(now.mean, now.sd)[1] ** 2)
+    else:
+        aim = _Classification(
+            (transform.forward(np.array(threshold)) - now.mean) / np.sqrt(variance)
+        )
+    toward /= np.sqrt(variance)
+    explained, floor = np.zeros(len(region)), 1e-9 * kriging.variogram.sill + 1e-300
+    chosen: list[int] = []
+    gains = []
+    for _ in track(range(count)):
+        own = np.maximum(np.diagonal(among), 0.0) + kriging.variogram.nugget + floor
+        gain = np.concatenate(
+            quiet_map(
+                lambda r: aim.gain(explained, toward[r] ** 2 / own[r, None]), slices(len(own), 64)
+            )  # noqa: B023
+        )
+        gain[chosen] = -np.inf
+        best = int(np.argmax(gain))
+        chosen.append(best)
+        gains.append(gain[best])
+        # Condition on the new sample. Covariances do not depend on the value that it will have.
+        pull, seen = among[best] / own[best], toward[best].copy()
+        explained = np.minimum(explained + seen**2 / own[best], 1.0)
+        toward -= np.outer(pull, seen)
+        among -= np.outer(pull, among[best])
+    return Proposal(np.array(chosen), np.array(gains), aim.start)
+
+
+def _posterior(kriging: FittedKriging, candidates: Array, region: Array) -> tuple[Array, Array]:
+    """Covariances given the samples, without the nugget: candidate to region, and among candidates.
+
+    At size, correlations come from a subset of the samples and variances from them all.
+    """
+    samples, points = kriging.samples.at_most(_MOST_CONDITIONING), np.vstack([candidates, region])
+    if not kriging.variogram.sill:
+        return np.zeros((len(candidates), len(region))), np.zeros((len(candidates),) * 2)
+    covariance = Covariance(kriging.variogram, np.vstack([samples.coordinates, points]))
+    system = System(
+        Problem(covariance, samples.coordinates, samples.values, np.ones((len(samples), 1)))
+    )
+    known, drift = system.factors(Targets(points, np.ones((len(points), 1))))
+    joint = covariance.between(candidates, points)
+    for rows in slices(len(candidates), 256):
+        checkpoint()
+        joint[rows] += drift[:, rows].T @ drift - known[:, rows].T @ known
+    if len(samples) < len(kriging.samples):
+        rough = covariance.variance - (known**2).sum(axis=0) + (drift**2).sum(axis=0)
+        true = np.maximum(kriging.predict(Locations(points)).sd ** 2 - covariance.nugget, 0.0)
+        scale = np.sqrt(true / np.maximum(rough, 1e-12 * covariance.variance + 1e-300))
+        joint *= np.outer(scale[: len(candidates)], scale)
+    return joint[:, len(candidates) :].copy(), joint[:, : len(candidates)].copy()
+
+
+class _Aim:
+    """`gain` takes the share of each place's variance explained so far, and each candidate's."""
+
+    start: float
+
+    def gain(self, explained: Array, added: Array) -> Array:
+        raise NotImplementedError
+
+
+class _LeastVariance(_Aim):
+    def __init__(self, variance: Array) -> None:
+        self._variance, self.start = variance, float(variance.mean())
+
+    def gain(self, explained: Array, added: Array) -> Array:
+        return added @ self._variance / len(explained)
+
+
+class _Classification(_Aim):
+    """The expected p(1 - p) falls by the integral of exp(-a² / (1 + sin t)) / 2π, between the
+    arcsines of the shares explained, where `a` is the threshold's score (Owen, 1956).
+    """
+
+    def __init__(self, scores: Array) -> None:
+        self._squares = np.minimum(np.abs(scores), 10.0) ** 2
+        edges = np.linspace(0, np.pi / 2, 17)[:, None]
+        self.start = float(self._integral(edges[:-1], edges[1:]).sum())
+
+    def _integral(self, low: Array, high: Array) -> Array:
+        heights = (
+            w * np.exp(-self._squares / (1 + np.sin(low + (t + 0.5) * (high - low))))
+            for t, w in zip(_NODES, _WEIGHTS)
+        )
+        return (sum(heights) * (high - low)).mean(axis=-1) / (2 * np.pi)
+
+    def gain(self, explained: Array, added: Array) -> Array:
+        checkpoint()
+        return self._integral(np.arcsin(explained), np.arcsin(np.minimum(explained + added, 1.0)))
