@@ -47,7 +47,7 @@ class Interpolator(Algorithm):
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         cls.main = (INPUT, FIELD, maps.CELL_SIZE, maps.MASK, cls.transform, *cls.settings)
-        cls.advanced = (
+        advanced = (
             *cls.fine_settings,
             *maps.GRID,
             *maps.SUMMARY,
@@ -55,6 +55,7 @@ class Interpolator(Algorithm):
             WEIGHT_FIELD,
             *READING,
         )
+        cls.advanced = tuple(one for one in advanced if one not in cls.main)
         cls.files = (*maps.OUTPUTS, *cls.extra_files)
         cls.returned = (*maps.SCORES, *cls.extra_values)
 

@@ -25,3 +25,5 @@ class Outcome:
     validations: list[Validation] = field(default_factory=list)
     #: By output name.
     previews: dict[str, Preview] = field(default_factory=dict)
+    #: Whatever else an algorithm hands from its own step to its own report section.
+    extra: object = None

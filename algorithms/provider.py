@@ -6,19 +6,51 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .algorithm import ICONS, Algorithm
+from .tools.auto_interpolate import AutoInterpolateAlgorithm
+from .tools.cluster_weighted import ClusterWeightedAlgorithm
+from .tools.compare_methods import CompareMethodsAlgorithm
+from .tools.debias import DebiasAlgorithm
+from .tools.decluster import DeclusterAlgorithm
+from .tools.explore import ExploreAlgorithm
+from .tools.feature_free_kriging import FeatureFreeKrigingAlgorithm
 from .tools.gaussian_process import GaussianProcessAlgorithm
+from .tools.gaussian_simulation import GaussianSimulationAlgorithm
+from .tools.grnn import GrnnAlgorithm
+from .tools.idw import IdwAlgorithm
+from .tools.next_samples import NextSamplesAlgorithm
 from .tools.ordinary_kriging import OrdinaryKrigingAlgorithm
+from .tools.regression_kriging import RegressionKrigingAlgorithm
 from .tools.simple_kriging import SimpleKrigingAlgorithm
+from .tools.som import SomAlgorithm
+from .tools.som_kriging import SomKrigingAlgorithm
+from .tools.stratified_kriging import StratifiedKrigingAlgorithm
+from .tools.svr_kriging import SvrKrigingAlgorithm
 from .tools.universal_kriging import UniversalKrigingAlgorithm
 from .tools.variogram import VariogramAlgorithm
 from .version import VERSION
 
 ALGORITHMS: tuple[type[Algorithm], ...] = (
+    ExploreAlgorithm,
     VariogramAlgorithm,
+    DeclusterAlgorithm,
+    DebiasAlgorithm,
+    SomAlgorithm,
+    AutoInterpolateAlgorithm,
     OrdinaryKrigingAlgorithm,
     SimpleKrigingAlgorithm,
     UniversalKrigingAlgorithm,
     GaussianProcessAlgorithm,
+    SomKrigingAlgorithm,
+    ClusterWeightedAlgorithm,
+    GrnnAlgorithm,
+    SvrKrigingAlgorithm,
+    RegressionKrigingAlgorithm,
+    FeatureFreeKrigingAlgorithm,
+    StratifiedKrigingAlgorithm,
+    IdwAlgorithm,
+    GaussianSimulationAlgorithm,
+    CompareMethodsAlgorithm,
+    NextSamplesAlgorithm,
 )
 
 

@@ -73,7 +73,7 @@ def propose_samples(
         gain = np.concatenate(
             quiet_map(
                 lambda r: aim.gain(explained, toward[r] ** 2 / own[r, None]), slices(len(own), 64)
-            )  # noqa: B023
+            )
         )
         gain[chosen] = -np.inf
         best = int(np.argmax(gain))

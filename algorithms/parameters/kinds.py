@@ -233,6 +233,9 @@ class _Options(Parameter[T]):
         text = str(value).strip().lower().removesuffix(".0")
         if text in keys:
             return text
+        variants = [key for key in keys if key.startswith(f"{text}:")]
+        if variants:
+            return variants[0]
         if text.isdecimal() and int(text) < len(keys):
             return keys[int(text)]
         raise KrigboxError(

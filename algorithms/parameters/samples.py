@@ -51,7 +51,8 @@ DECIMAL = Choice(
     tr("Automatic reads it from the whole column, and stops if a value could be either."),
     {"auto": tr("Automatic"), "point": tr("Point (1,234.5)"), "comma": tr("Comma (1.234,5)")},
 )
-READING = (DUPLICATES, BELOW_LIMIT, MISSING_VALUE, DECIMAL)
+PARSING = (BELOW_LIMIT, MISSING_VALUE, DECIMAL)
+READING = (DUPLICATES, *PARSING)
 
 SEED = Integer(
     "SEED", tr("Random seed"), tr("The same seed gives the same result."), 0, 0, 2**31 - 1

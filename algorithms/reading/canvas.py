@@ -198,8 +198,20 @@ class Canvas:
     def coarsened(self, most: int) -> Canvas:
         """The same area with at most `most` cells along a side."""
         coarse = copy.copy(self)
-        coarse.grid = self.grid.coarsened(most)
+        coarse.grid = self.grid.resampled(max(self.grid.columns, self.grid.rows, most) / most)
         return coarse
+
+    def even_points(self, count: int) -> Array:
+        """Engine coordinates of about `count` points on a square grid over the mapped area."""
+        sparse, area = copy.copy(self), float(np.ptp(self.grid.box, axis=0).prod())
+        for _ in range(3):  # the share of the grid that the mask leaves is found by trying
+            size = np.sqrt(area / count)
+            sparse.grid = self.grid.resampled(size / self.grid.width)
+            points = np.vstack([tile.locations.coordinates for tile in sparse.tiles()])
+            area *= max(len(points) / count, 0.03)
+        if not len(points):
+            raise KrigboxError(tr("The mask and the extent have no area in common. Check both."))
+        return points
 
     def tiles(self) -> Iterator[Tile]:
         """Every window of the grid."""
@@ -217,7 +229,7 @@ class Canvas:
             survey.space.cartesian(xy, grid.crs),
             survey.covariates.on_rasters(xy, grid.crs),
             self._domains.codes_in(grid, window)[inside] if self._domains else None,
-            self.cell_edges(xy) if self._block else None,
+            self._cell_edges(xy) if self._block else None,
         )
         usable = locations.complete()
         if self._hull is not None and usable.any():
@@ -229,7 +241,16 @@ class Canvas:
         inside[inside] = usable
         return Tile(window, inside, locations.take(usable))
 
-    def cell_edges(self, xy: Array) -> Array:
+    def cell_areas(self, tile: Tile) -> Array:
+        """The ground area of each mapped cell of a tile."""
+        edges = self._cell_edges(self.grid.centres(tile.window)[tile.inside])
+        first, second = edges[:, 0], edges[:, 1]
+        squared = (first**2).sum(axis=1) * (second**2).sum(axis=1) - (first * second).sum(
+            axis=1
+        ) ** 2
+        return np.sqrt(np.maximum(squared, 0.0))
+
+    def _cell_edges(self, xy: Array) -> Array:
         """The two edge vectors, in engine coordinates, of the cells with these centres."""
         grid, space = self.grid, self._survey.space
         steps = np.diag([grid.width, grid.height])

@@ -89,9 +89,8 @@ class Grid:
         ]
         return centres.reshape(-1, 2)
 
-    def coarsened(self, most: int) -> Grid:
-        """The same area with at most `most` cells along a side."""
-        factor = max(self.columns, self.rows, most) / most
+    def resampled(self, factor: float) -> Grid:
+        """The same area, with cells about `factor` times as large."""
         columns, rows = (max(round(count / factor), 1) for count in (self.columns, self.rows))
         width, height = self.width * self.columns / columns, self.height * self.rows / rows
         return replace(self, width=width, height=height, columns=columns, rows=rows)

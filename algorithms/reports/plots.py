@@ -12,9 +12,11 @@ from ...engine.language import tr
 from ...engine.packages import LazyModule, special
 from ..writing.maps import Preview
 from ..writing.styles import colours, stop_labels, stops
+from .page import literal
 
 MAIN, ACCENT, MUTED = "#2c728e", "#d9622b", "#7a8591"
 MOST_DOTS = 5000
+_CLASSES = f"{MAIN} {ACCENT} #4c9a3f #8a4f9e #c9a400 #8c564b #e377c2 #17becf #444444 #a6cf54 #f2a672 #9aa9e0".split()
 
 _colors = LazyModule("matplotlib.colors")
 
@@ -104,6 +106,23 @@ def draw_points(axes: Any, xy: Array, values: Array, title: str, ramp: str = "va
     )
     shading.legend(axes, dots)
     as_map(axes, title)
+
+
+def class_colour(index: int) -> str:
+    """A colour for each of several classes or series."""
+    return _CLASSES[index % len(_CLASSES)]
+
+
+def draw_classes(axes: Any, xy: Array, members: dict[str, Array]) -> None:
+    """Points coloured by class, with a legend while the colours are distinct."""
+    for index, (name, rows) in enumerate(members.items()):
+        own = xy[rows][thinned(len(xy))]
+        axes.scatter(
+            *own.T, s=dot_size(len(xy)), color=class_colour(index), label=literal(name) or "–"
+        )
+    if 0 < len(members) <= len(_CLASSES):
+        axes.legend(fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    as_map(axes)
 
 
 def bin_edges(values: Array, most: int = 40) -> Array:

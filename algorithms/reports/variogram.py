@@ -35,9 +35,7 @@ def draw_variogram(
     most = max(one.pairs.max(initial=1) for one in measured)
     distances = np.linspace(1e-6, 1.03, 200) * reach
     for index, one in enumerate(measured):
-        colour = (
-            (plots.MAIN, plots.ACCENT, "#4c9a3f", "#8a4f9e")[index] if index < 4 else f"C{index}"
-        )
+        colour = plots.class_colour(index)
         name = (
             tr("all directions")
             if one.azimuth is None
@@ -82,9 +80,9 @@ def model_table(page: Page, variogram: Variogram) -> None:
     page.code(format_variogram(variogram))
 
 
-def variogram_section(page: Page, kriging: FittedKriging, unit: str) -> None:
+def variogram_section(page: Page, kriging: FittedKriging, unit: str, heading: str = "") -> None:
     """The model that a kriging method used, and its neighbourhood."""
-    page.heading(tr("Variogram"))
+    page.heading(heading or tr("Variogram"))
     residuals = Samples(kriging.samples.coordinates, kriging.residuals)
     measured = measure_for_model(residuals, kriging.variogram)
     caption = tr(

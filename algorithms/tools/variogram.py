@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import math
-import re
 from dataclasses import replace
 
 import numpy as np
 
-from ...engine import KrigboxError, Lags, Samples, Variogram, format_variogram
+from ...engine import Lags, Samples, Variogram, format_variogram
 from ...engine.drift import Drift, least_squares_residuals
 from ...engine.kriging.methods import resolve_variogram
 from ...engine.language import tr
@@ -19,7 +17,8 @@ from ...engine.variogram import Experimental, experimental_variogram
 from .. import compat
 from ..algorithm import Algorithm
 from ..parameters import kriging, maps
-from ..parameters.kinds import Choice, Integer, Number, OptionalNumber, Text
+from ..parameters.directions import DIRECTIONS, read_directions
+from ..parameters.kinds import Choice, Integer, Number, OptionalNumber
 from ..parameters.outputs import VectorOutput
 from ..parameters.samples import (
     CATEGORICAL,
@@ -46,11 +45,6 @@ CUTOFF = OptionalNumber(
 )
 LAG_WIDTH = OptionalNumber(
     "LAG_WIDTH", tr("Lag width"), tr("If given, it replaces the number of lags."), minimum=0
-)
-DIRECTIONS = Text(
-    "DIRECTIONS",
-    tr("Directions"),
-    tr("Azimuths in degrees clockwise from north, such as 0, 45, 90, 135. Each adds a variogram."),
 )
 TOLERANCE = Number(
     "TOLERANCE",
@@ -103,7 +97,7 @@ class VariogramAlgorithm(Algorithm):
 
     def execute(self, run: Run) -> None:
         lags = Lags(run[LAGS], run[CUTOFF], run[LAG_WIDTH], run[ESTIMATOR])
-        azimuths = _azimuths(run[DIRECTIONS])
+        azimuths = read_directions(run)
         survey = read_survey(run)
         survey.space.require_plane(bool(azimuths))
         lags.resolve(survey.samples)
@@ -141,18 +135,6 @@ class VariogramAlgorithm(Algorithm):
         model, notes = resolve_variogram(model, samples, design)
         run.tell(notes)
         return Samples(samples.coordinates, least_squares_residuals(design, samples.values)), model
-
-
-def _azimuths(text: str) -> list[float]:
-    try:
-        angles = [float(part) for part in re.split(r"[\s,;°]+", text) if part]
-    except ValueError:
-        angles = [math.nan]
-    if not np.isfinite(angles).all() or len(angles) > 36:
-        raise KrigboxError(
-            tr("DIRECTIONS is '{text}'. Give up to 36 azimuths, such as 0, 45, 90, 135.", text=text)
-        )
-    return list(dict.fromkeys(angle % 180 for angle in angles))
 
 
 def _rows(measured: Experimental, model: Variogram) -> list[tuple[object, ...]]:

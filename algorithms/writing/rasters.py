@@ -36,25 +36,36 @@ def _checked(path: object) -> Iterator[None]:
         raise KrigboxError(unwritable(path, gdal.GetLastErrorMsg()))
 
 
-class RasterFile:
-    """A staged GeoTIFF, converted at the end if its name asks for another format.
+def as_cells(values: Array) -> Array:
+    """A single-precision copy, or a refusal if a value does not fit."""
+    with np.errstate(over="ignore"):
+        cells = values.astype(np.float32)
+    if np.isinf(cells).any():
+        raise KrigboxError(
+            tr(
+                "Some values are too large for a raster. Under a logarithm, far from the "
+                "samples, map the median, drop the trend or use a mask; otherwise rescale "
+                "the field."
+            )
+        )
+    return cells
 
-    Without a destination it is a working file, and is deleted with the run.
-    """
+
+class RasterFile:
+    """A staged GeoTIFF, converted at the end if its name asks for another format."""
 
     def __init__(self, run: Run, destination: str, grid: Grid, names: list[str]) -> None:
         self._run, self._destination = run, destination
-        self._driver = raster_driver(Path(destination)) if destination else None
-        self._converts = self._driver is not None and self._driver.ShortName != "GTiff"
-        if destination and not self._converts:
+        self._driver = raster_driver(Path(destination))
+        self._converts = self._driver.ShortName != "GTiff"
+        if not self._converts:
             path = run.staging.path(destination)
         else:
             path = run.staging.scratch(f"{id(self)}.tif", destination)
-        self._path = path
         size = 4 * grid.cells * len(names) * (1 + self._converts)
         if size > shutil.disk_usage(path.parent).free:
             reason = tr("it needs {size:,.1f} GB, more than is free there", size=size / 1e9)
-            raise KrigboxError(unwritable(destination or path, reason))
+            raise KrigboxError(unwritable(destination, reason))
         options = ["BIGTIFF=IF_NEEDED", "INTERLEAVE=BAND", "SPARSE_OK=YES"]
         if min(grid.columns, grid.rows) > TILE:
             options += ["TILED=YES", f"BLOCKXSIZE={TILE}", f"BLOCKYSIZE={TILE}"]
@@ -80,41 +91,25 @@ class RasterFile:
 
     def write(self, window: Window, values: Array, band: int = 1) -> None:
         """Write one window, NaN as NoData."""
-        with np.errstate(over="ignore"):
-            cells = values.astype(np.float32)
-        if np.isinf(cells).any():
-            raise KrigboxError(
-                tr(
-                    "Some values are too large for a raster. Under a logarithm, far from the "
-                    "samples, map the median, drop the trend or use a mask; otherwise rescale "
-                    "the field."
-                )
-            )
+        cells = as_cells(values)
         cells[np.isnan(cells)] = NO_DATA
         target = self._dataset.GetRasterBand(band)
         with _checked(self._destination):
             target.WriteRaster(*window, cells.tobytes())
             target.FlushCache()  # or GDAL's cache grows with the raster
 
-    def read(self, window: Window, band: int = 1) -> Array:
-        """Read a window back, flat, NoData as NaN."""
-        source = self._dataset.GetRasterBand(band)
-        cells = np.frombuffer(source.ReadRaster(*window), dtype=np.float32)
-        source.FlushCache()
-        return np.where(cells == NO_DATA, np.nan, cells)
-
     def finish(self) -> None:
         """Close the file, in its final format."""
         with _checked(self._destination):
             self._dataset.FlushCache()
-            if self._converts and self._driver is not None:
-                self._convert(self._driver)
+            if self._converts:
+                self._convert()
             self._close()
 
-    def _convert(self, driver: Any) -> None:
+    def _convert(self) -> None:
         staged = str(self._run.staging.path(self._destination))
         try:
-            copy = driver.CreateCopy(
+            copy = self._driver.CreateCopy(
                 staged, self._dataset, 0, callback=lambda *_: not self._run.cancelled()
             )
         finally:

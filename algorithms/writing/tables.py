@@ -117,8 +117,9 @@ def write_points(
     points: Points,
     columns: Mapping[str, Array],
     style: Style | None = None,
+    reorder: bool = False,
 ) -> None:
-    """Write points in input order, with their own attributes and new columns.
+    """Write points in input order, or with `reorder` in their own, with their own attributes and new columns.
 
     The new columns keep their names, so an input field of the same name is renamed. An integer
     column's -1 is written as NULL.
@@ -134,13 +135,22 @@ def write_points(
     fields += [compat.new_field(name, kinds[column.dtype.kind]) for name, column in columns.items()]
     new = [np.where(c == -1, None, c) if c.dtype.kind == "i" else c for c in columns.values()]
 
-    def rows() -> Iterator[Row]:
+    def matched() -> Iterator[tuple[int, Row]]:
         wanted = {int(points.ids[own[0]]): own for own in groups(points.ids)}
         for feature in features_of(points.source):
             for row in wanted.pop(feature.id(), ()):
-                yield point_geometry(points.xy[row]), feature.attributes() + [c[row] for c in new]
+                yield (
+                    row,
+                    (point_geometry(points.xy[row]), feature.attributes() + [c[row] for c in new]),
+                )
         if wanted:
             raise KrigboxError(tr("The layer changed during the run. Save it and run again."))
+
+    def rows() -> Iterator[Row]:
+        return (
+            row
+            for _, row in (sorted(matched(), key=lambda pair: pair[0]) if reorder else matched())
+        )
 
     _write(run, output, fields, (compat.WKB_POINT, points.source.sourceCrs()), rows, style)
 

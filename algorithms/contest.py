@@ -1,0 +1,117 @@
+"""Runs several methods on the same folds and targets."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..engine import (
+    Automatic,
+    Fitted,
+    KrigboxError,
+    Method,
+    Samples,
+    Transformed,
+    Validation,
+    cross_validate,
+)
+from ..engine.language import tr
+from ..engine.progress import stage
+from ..engine.validation.comparison import Standing, standings
+from .catalogue import OPEN_TO_COVARIATES, Entry
+from .interpolator import bounded
+from .parameters import maps
+from .parameters.samples import SEED
+from .reading.targets import Targets
+from .run import Run
+from .scoring import score_targets
+
+
+@dataclass
+class Contestant:
+    """One method's results. A failure leaves a `note` and no validations."""
+
+    entry: Entry
+    validations: dict[str, Validation] = field(default_factory=dict)
+    standings: dict[str, Standing] = field(default_factory=dict)
+    fitted: Fitted | None = None
+    seconds: float = 0.0
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class _Refitted(Method):
+    """Hides a closed form for leave-one-out, so that every method is refitted alike."""
+
+    method: Method
+
+    def _fit(self, samples: Samples) -> Fitted:
+        return self.method.fit(samples)
+
+
+def _method(run: Run, entry: Entry) -> Method:
+    method, kind = entry.make(run[SEED]), run[maps.TRANSFORM]
+    if kind != "none":
+        method = (
+            Automatic(kind, run[SEED])
+            if isinstance(method, Automatic)
+            else Transformed(method, kind)
+        )
+    return _Refitted(bounded(run, method))
+
+
+def compete(
+    run: Run, entry: Entry, samples: Samples, targets: Targets | None, mapped: bool
+) -> Contestant:
+    """Validate one method, and fit it to all samples if targets or maps need that."""
+    contestant, start = Contestant(entry), time.perf_counter()
+    try:
+        if entry.covariates and not samples.columns:
+            raise KrigboxError(tr("This method needs covariates. Give rasters or fields."))
+        if not entry.covariates and entry.key not in OPEN_TO_COVARIATES:
+            samples = samples.without_covariates()
+        method, found = _method(run, entry), []
+        if run[maps.VALIDATION] != "none":
+            with stage(0.0, 0.9):
+                found.append(
+                    cross_validate(
+                        method,
+                        samples,
+                        run[maps.VALIDATION],
+                        run[maps.FOLDS],
+                        run[SEED],
+                        run[maps.STATISTIC],
+                        run[maps.CONFIDENCE],
+                    )
+                )
+        with stage(0.9, 1.0):
+            fitted = method.fit(samples) if mapped or targets else None
+            scored = (
+                score_targets(run, targets, fitted.predict(targets.locations))
+                if fitted and targets
+                else None
+            )
+        contestant.validations = {one.scheme: one for one in (*found, scored) if one}
+        contestant.fitted = fitted if mapped else None
+    except (KrigboxError, np.linalg.LinAlgError, MemoryError) as error:
+        contestant.note = str(error) or type(error).__name__
+        run.warn(tr("{method} did not run: {reason}", method=entry.key, reason=contestant.note))
+    contestant.seconds = time.perf_counter() - start
+    return contestant
+
+
+def rank(contestants: list[Contestant], score: str) -> list[Contestant]:
+    """Give each its standing in each validation, and order them by the first."""
+    finished = [one for one in contestants if one.validations]
+    if not finished:
+        raise KrigboxError(tr("No method could be run. {reason}", reason=contestants[0].note))
+    schemes = list(finished[0].validations)
+    for scheme in schemes:
+        for one, standing in zip(
+            finished, standings([one.validations[scheme] for one in finished], score)
+        ):
+            one.standings[scheme] = standing
+    finished.sort(key=lambda one: one.standings[schemes[0]].rank)
+    return finished + [one for one in contestants if not one.validations]

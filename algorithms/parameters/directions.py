@@ -1,0 +1,31 @@
+"""A list of azimuths, typed as text."""
+
+from __future__ import annotations
+
+import math
+import re
+
+from ...engine import KrigboxError
+from ...engine.language import tr
+from ..run import Run
+from .kinds import Text
+
+DIRECTIONS = Text(
+    "DIRECTIONS",
+    tr("Directions"),
+    tr("Azimuths in degrees clockwise from north, such as 0, 45, 90, 135. Each adds a variogram."),
+)
+
+
+def read_directions(run: Run) -> list[float]:
+    """The distinct azimuths, from 0 up to 180."""
+    text = run[DIRECTIONS]
+    try:
+        angles = [float(part) for part in re.split(r"[\s,;°]+", text) if part]
+    except ValueError:
+        angles = [math.nan]
+    if not all(map(math.isfinite, angles)) or len(angles) > 36:
+        raise KrigboxError(
+            tr("DIRECTIONS is '{text}'. Give up to 36 azimuths, such as 0, 45, 90, 135.", text=text)
+        )
+    return list(dict.fromkeys(angle % 180 for angle in angles))

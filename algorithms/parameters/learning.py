@@ -1,0 +1,56 @@
+"""Parameters that the machine-learning hybrids share."""
+
+from __future__ import annotations
+
+from ...engine import OrdinaryKriging, SelfOrganizingMap
+from ...engine.language import tr
+from ..reading.survey import Survey
+from ..run import Run
+from . import kriging
+from .kinds import Choice, Flag, Integer, OptionalInteger
+from .samples import SEED
+
+REGRESSOR = Choice(
+    "REGRESSOR",
+    tr("Regressor"),
+    tr("Each is tuned inside the training data. All but the linear one need scikit-learn."),
+    {
+        "linear": tr("Linear"),
+        "tree": tr("Decision tree"),
+        "forest": tr("Random forest"),
+        "svm": tr("Support vector machine"),
+    },
+)
+KRIGE_RESIDUALS = Flag(
+    "KRIGE_RESIDUALS", tr("Krige the residuals"), tr("Off: the map is the regression alone."), True
+)
+RESIDUAL_SETTINGS = (
+    kriging.MODEL,
+    kriging.ANISOTROPY,
+    *(one for one in kriging.KRIGING_SETTINGS if one is not kriging.BLOCK),
+)
+
+SOM_ROWS = Integer("SOM_ROWS", tr("Map rows"), tr("Neurons down the hexagonal map."), 5, 2, 50)
+SOM_COLUMNS = Integer(
+    "SOM_COLUMNS", tr("Map columns"), tr("Neurons across the hexagonal map."), 6, 2, 50
+)
+EPOCHS = Integer("EPOCHS", tr("Epochs"), tr("Rounds of batch training."), 200, 1, 100_000)
+
+SMOOTHED_NEIGHBOURS = OptionalInteger(
+    "NEIGHBOURS",
+    tr("Number of neighbours"),
+    tr("Blank: all samples, or the 64 nearest if there are over 2,000. 0: always all."),
+    minimum=0,
+)
+
+
+def residual_kriging(run: Run, survey: Survey) -> OrdinaryKriging | None:
+    """The kriging of a trend's residuals, unless it is turned off."""
+    if KRIGE_RESIDUALS in run and not run[KRIGE_RESIDUALS]:
+        return None
+    return OrdinaryKriging(**kriging.kriging_settings(run, survey))
+
+
+def read_map(run: Run) -> SelfOrganizingMap:
+    """The settings of a self-organizing map."""
+    return SelfOrganizingMap(run[SOM_ROWS], run[SOM_COLUMNS], run[EPOCHS], run[SEED])

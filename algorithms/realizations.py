@@ -1,0 +1,125 @@
+"""Draws realizations on the grid, writes them, and summarizes them in bounded memory."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import IO
+
+import numpy as np
+
+from ..engine import KrigboxError, Locations
+from ..engine.arrays import Array, slices
+from ..engine.distributions import Empirical
+from ..engine.language import tr
+from ..engine.progress import checkpoint, stage, track
+from ..engine.simulation import FittedSimulation
+from .outcome import Outcome
+from .parameters import maps
+from .parameters.outputs import RasterOutput
+from .reading.canvas import Canvas, Tile
+from .surfaces import Surface, described, surfaces
+from .writing.loading import present
+from .writing.maps import MapWriter, Preview, nothing_to_map
+from .writing.rasters import RasterFile, as_cells
+from .writing.styles import raster_style
+
+OUTPUT_REALIZATIONS = RasterOutput(
+    "OUTPUT_REALIZATIONS", tr("Realizations"), tr("One band for each realization, nugget included.")
+)
+_SHOWN, _CHECKED, _CHECKED_CELLS = 2, 20, 3000
+_VALUES_PER_STEP = 4_000_000
+
+
+@dataclass
+class Drawn:
+    """What is kept of the realizations."""
+
+    #: The mapped area, and each realization's area above the threshold.
+    area: float
+    areas: list[float] = field(default_factory=list)
+    #: The first few as maps; and the first twenty at some cells, to check what they reproduce.
+    previews: list[Preview] = field(default_factory=list)
+    checked: list[Array] = field(default_factory=list)
+    checked_at: Array = field(default_factory=lambda: np.empty((0, 2)))
+
+
+class Simulator:
+    """Realizations go to a working file as they come, and are read back a few cells at a time."""
+
+    def __init__(self, outcome: Outcome, canvas: Canvas, count: int) -> None:
+        self._outcome, self._run, self._grid, self._count = outcome, outcome.run, canvas.grid, count
+        self._tiles = list(canvas.tiles())
+        self._cells = np.vstack([tile.locations.coordinates for tile in self._tiles])
+        if not len(self._cells):
+            raise KrigboxError(nothing_to_map())
+        ends = np.cumsum([len(tile.locations) for tile in self._tiles])
+        self._parts = [
+            slice(end - len(t.locations), end) for t, end in zip(self._tiles, ends.tolist())
+        ]
+        self._areas = np.concatenate([canvas.cell_areas(tile) for tile in self._tiles])
+
+    def run(self) -> Drawn:
+        """Write every raster that is asked for."""
+        chosen = surfaces(self._run, self._outcome.fitted)
+        beside = next(filter(None, (self._run[one.output] for one in chosen)), "")
+        with self._run.staging.scratch("realizations", beside).open("w+b") as spool:
+            with stage(0.0, 0.85):
+                drawn = self._draw(spool if chosen else None)
+            with stage(0.85, 1.0):
+                self._summarize(spool, chosen)
+        return drawn
+
+    def _draw(self, spool: IO[bytes] | None) -> Drawn:
+        run, destination = self._run, self._run[OUTPUT_REALIZATIONS]
+        names = [tr("realization {number}", number=n + 1) for n in range(self._count)]
+        file = RasterFile(run, destination, self._grid, names) if destination else None
+        checked = np.random.default_rng(0).permutation(len(self._cells))[:_CHECKED_CELLS]
+        drawn = Drawn(float(self._areas.sum()), checked_at=self._cells[checked])
+        low, high, level = run[maps.MINIMUM], run[maps.MAXIMUM], run[maps.THRESHOLD]
+        realizations = self._outcome.fitted.part(FittedSimulation).realizations(
+            self._cells, self._count
+        )
+        for band, values in enumerate(realizations, 1):
+            checkpoint()
+            if (low, high) != (None, None):
+                np.clip(values, low, high, out=values)
+            stored = as_cells(values)
+            if spool:
+                spool.write(stored.tobytes())
+            if level is not None:
+                drawn.areas.append(float(self._areas @ (stored > level)))
+            drawn.checked += [values[checked]] * (band <= _CHECKED)
+            drawn.previews += [Preview(self._grid)] * (band <= _SHOWN)
+            for tile, part in zip(self._tiles, self._parts):
+                if file:
+                    file.write(tile.window, tile.spread(stored[part]), band)
+                if band <= _SHOWN:
+                    drawn.previews[-1].add(tile.window, tile.spread(values[part]))
+        if file:
+            file.finish()
+            style = raster_style(drawn.previews[0].values(), "value")
+            present(run, OUTPUT_REALIZATIONS.name, destination, tr("realizations"), style, -20)
+        return drawn
+
+    def _summarize(self, spool: IO[bytes], chosen: list[Surface]) -> None:
+        if not chosen:
+            return
+        writer = MapWriter(self._run, self._grid, described(self._run, chosen))
+        for tile, part in track(list(zip(self._tiles, self._parts))):
+            writer.write(
+                tile.window,
+                [tile.spread(v) for v in self._summaries(spool, chosen, tile, part.start)],
+            )
+        self._outcome.previews = {one.output.name: p for one, p in zip(chosen, writer.finish())}
+
+    def _summaries(self, spool: IO[bytes], chosen: list[Surface], tile: Tile, first: int) -> Array:
+        layers = np.empty((len(chosen), len(tile.locations)))
+        for rows in slices(len(tile.locations), _VALUES_PER_STEP // self._count):
+            checkpoint()
+            values = np.empty((self._count, rows.stop - rows.start), dtype=np.float32)
+            for band, row in enumerate(values):
+                spool.seek(4 * (band * len(self._cells) + first + rows.start))
+                row[:] = np.frombuffer(spool.read(row.nbytes), dtype=np.float32)
+            ensemble, at = Empirical(values), Locations(tile.locations.coordinates[rows])
+            layers[:, rows] = [one.values(ensemble, at) for one in chosen]
+        return layers

@@ -1,0 +1,113 @@
+"""Report sections on realizations: the area at risk, and what they reproduce."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...engine import Lags, Locations, Samples, experimental_variogram
+from ...engine.arrays import weighted_quantiles
+from ...engine.language import tr
+from ...engine.simulation import FittedSimulation
+from ...engine.simulation.checks import NORMAL_RATIO, bivariate_ratio
+from ..outcome import Outcome
+from ..parameters import maps
+from ..realizations import Drawn
+from . import plots
+from .page import Page, number
+from .variogram import label_variogram
+
+
+def simulation_sections(page: Page, outcome: Outcome, drawn: Drawn) -> None:
+    """Example realizations, the area above the threshold, reproduction, and bivariate normality."""
+    fitted, unit = outcome.fitted.part(FittedSimulation), outcome.survey.space.unit
+    page.heading(tr("Realizations"))
+    with page.figure(
+        tr("Each is as likely as any other."), len(drawn.previews), height=4.2
+    ) as panels:
+        for index, (axes, preview) in enumerate(zip(panels, drawn.previews), 1):
+            plots.draw_raster(axes, preview, "value", tr("Realization {number}", number=index))
+    if drawn.areas:
+        _area(page, outcome, drawn)
+    _reproduction(page, fitted, drawn, unit)
+    _normality(page, fitted, unit)
+
+
+def _area(page: Page, outcome: Outcome, drawn: Drawn) -> None:
+    run = outcome.run
+    page.lead(
+        tr(
+            "The area above {level:g} is about {mean} square {unit}, {share:.1%} of the map; with "
+            "{width:g}% confidence it lies between {low} and {high}.",
+            level=run[maps.THRESHOLD],
+            mean=number(run.results["AREA_MEAN"], 3),
+            unit=outcome.survey.space.unit,
+            share=run.results["AREA_MEAN"] / drawn.area,
+            width=run[maps.CONFIDENCE],
+            low=number(run.results["AREA_LOWER"], 3),
+            high=number(run.results["AREA_UPPER"], 3),
+        )
+    )
+    page.heading(tr("Area above the threshold"))
+    percent = 100 * np.array(drawn.areas) / drawn.area
+    with page.figure(tr("One value for each realization."), height=3.0) as (axes,):
+        plots.draw_histogram(axes, percent, plots.bin_edges(percent))
+        axes.set_xlabel(tr("Share of the map above the threshold (%)"))
+
+
+def _reproduction(page: Page, fitted: FittedSimulation, drawn: Drawn, unit: str) -> None:
+    samples, levels = fitted.samples, np.linspace(0.005, 0.995, 100)
+    cutoff, at = Lags().resolve(samples)[0], Locations(drawn.checked_at[:1500])
+    scores = [np.clip(fitted.scores(values[:1500], at), -1e30, 1e30) for values in drawn.checked]
+    measured = [
+        experimental_variogram(Samples(at.coordinates, one), Lags(cutoff=cutoff)) for one in scores
+    ]
+    distances = np.linspace(1e-6, 1, 100) * cutoff
+    model = np.mean(
+        [fitted.kriging.variogram.along(angle, distances) for angle in range(0, 180, 10)], axis=0
+    )
+    page.heading(tr("Reproduction"))
+    caption = tr(
+        "Grey: up to twenty realizations. They should scatter around the declustered distribution "
+        "of the samples, and follow the variogram model at short distances."
+    )
+    with page.figure(caption, 2) as (histogram, variogram):
+        for values, own in zip(drawn.checked, measured):
+            histogram.plot(
+                np.quantile(values, levels), levels, color=plots.MUTED, alpha=0.4, linewidth=0.8
+            )
+            variogram.plot(
+                own.distance, own.semivariance, color=plots.MUTED, alpha=0.4, linewidth=0.8
+            )
+        histogram.plot(
+            weighted_quantiles(samples.values, samples.shares, levels),
+            levels,
+            color=plots.ACCENT,
+            label=tr("samples"),
+        )
+        histogram.set(xlabel=tr("Value"), ylabel=tr("Cumulative share"))
+        histogram.legend(fontsize=8, frameon=False)
+        variogram.plot(distances, model, color=plots.ACCENT, label=tr("model, over all directions"))
+        label_variogram(variogram, unit)
+
+
+def _normality(page: Page, fitted: FittedSimulation, unit: str) -> None:
+    distance, ratio = bivariate_ratio(fitted.kriging.samples)
+    page.heading(tr("Bivariate normality"))
+    if not len(ratio):
+        page.text(tr("There are too few pairs of samples to check it."))
+        return
+    if np.median(np.abs(ratio / NORMAL_RATIO - 1)) > 0.08:
+        page.text(
+            tr(
+                "The pairs depart from bivariate normality, so the ground may have sharper edges than the realizations. Consider separate domains."
+            )
+        )
+    else:
+        page.text(tr("The pairs are close to bivariate normal, as the simulation assumes."))
+    caption = tr(
+        "Mean absolute difference over root mean square difference. It is 0.80, the line, for bivariate normal pairs."
+    )
+    with page.figure(caption, height=2.8) as (axes,):
+        axes.plot(distance, ratio, "o-", color=plots.MAIN, markersize=4)
+        axes.axhline(NORMAL_RATIO, color=plots.MUTED)
+        axes.set(xlabel=tr("Distance ({unit})", unit=unit), ylim=(0.4, 1.0))

@@ -1,0 +1,191 @@
+"""krigbox:comparemethods"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingContext
+
+from ...engine import KrigboxError, Locations
+from ...engine.arrays import Array
+from ...engine.language import tr
+from ...engine.progress import stage, track
+from ..algorithm import Algorithm
+from ..catalogue import CATALOGUE
+from ..contest import Contestant, compete, rank
+from ..parameters import maps, samples
+from ..parameters.kinds import Choice, Choices, Flag
+from ..parameters.outputs import FolderOutput, Value
+from ..reading.canvas import Canvas
+from ..reading.survey import Survey, read_survey
+from ..reading.targets import read_targets
+from ..reports.comparison import comparison_report
+from ..run import Run
+from ..writing.maps import Map, write_maps
+from ..writing.metrics import METRIC_COLUMNS, metric_row
+from ..writing.tables import write_table
+
+_LABELS = {key: entry.label for key, entry in CATALOGUE.items()}
+METHODS = Choices(
+    "METHODS",
+    tr("Methods"),
+    tr("Blank: all that the inputs and the installed packages allow."),
+    _LABELS,
+)
+RANK_BY = Choice(
+    "RANK_BY",
+    tr("Rank by"),
+    tr("RMSE and MAE judge the prediction. CRPS judges its uncertainty too."),
+    {"rmse": "RMSE", "crps": "CRPS", "mae": "MAE"},
+)
+REFERENCE = Choice(
+    "REFERENCE",
+    tr("Reference method"),
+    tr("The difference maps are each method less this one."),
+    _LABELS,
+)
+LOAD_MAPS = Flag(
+    "LOAD_MAPS", tr("Add the maps to the project"), tr("When a folder of maps is written."), True
+)
+OUTPUT_FOLDER = FolderOutput(
+    "OUTPUT_FOLDER",
+    tr("Folder of maps"),
+    tr("Each method's prediction, and its difference from the reference method."),
+)
+BEST_METHOD = Value("BEST_METHOD", tr("Best method"), text=True)
+COLUMNS = {
+    **METRIC_COLUMNS,
+    "rank": int,
+    "difference": float,
+    "diff_se": float,
+    "tied": int,
+    "seconds": float,
+    "note": str,
+}
+
+
+class CompareMethodsAlgorithm(Algorithm):
+    key = "comparemethods"
+    title = tr("Compare methods")
+    section = "evaluate"
+    summary = tr(
+        "Ranks interpolation methods on your own samples. All get the same folds, and everything "
+        "is fitted again in each fold.\n"
+        "The table gives each method's gap to the best with its standard error, so that a tie "
+        "reads as a tie. All methods together may take several minutes."
+    )
+    keywords = "cross-validation,benchmark,model selection"
+    main = (samples.INPUT, samples.FIELD, METHODS, maps.TRANSFORM, samples.COVARIATES)
+    advanced = (
+        *(RANK_BY, maps.VALIDATION, maps.FOLDS, samples.SEED, maps.TARGETS, maps.TARGET_FIELD),
+        *(samples.COVARIATE_FIELDS, samples.CATEGORICAL, samples.DOMAINS, samples.DOMAIN_FIELD),
+        *(REFERENCE, LOAD_MAPS, maps.CELL_SIZE, maps.MASK, *maps.GRID),
+        *(maps.STATISTIC, maps.MINIMUM, maps.MAXIMUM, maps.CONFIDENCE, *samples.READING),
+    )
+    files = (maps.OUTPUT_METRICS, maps.OUTPUT_REPORT, OUTPUT_FOLDER)
+    returned = (BEST_METHOD, *maps.SCORES)
+
+    def execute(self, run: Run) -> None:
+        if run[maps.VALIDATION] == "none" and not run[maps.TARGET_FIELD]:
+            raise KrigboxError(
+                tr(
+                    "There is nothing to compare by. Turn validation on, or give targets with known values."
+                )
+            )
+        survey, mapped = read_survey(run), run.wants(OUTPUT_FOLDER)
+        targets = read_targets(run, survey)
+        if mapped:
+            survey.covariates.require_rasters()
+        canvas = Canvas(run, survey) if mapped else None
+        contestants = []
+        with stage(0.0, 0.7 if mapped else 0.95):
+            for key in track(self._keys(run, survey)):
+                run.feedback.setProgressText(CATALOGUE[key].label)
+                contestants.append(compete(run, CATALOGUE[key], survey.samples, targets, mapped))
+        ranked = rank(contestants, run[RANK_BY])
+        run.give(BEST_METHOD.name, ranked[0].entry.key)
+        for score in maps.SCORES:
+            run.give(
+                score.name,
+                getattr(next(iter(ranked[0].validations.values())).metrics, score.name.lower()),
+            )
+        write_table(run, maps.OUTPUT_METRICS, COLUMNS, _rows(ranked))
+        if canvas:
+            with stage(0.7, 0.95):
+                self._map(run, canvas, ranked)
+        if run.wants(maps.OUTPUT_REPORT):
+            comparison_report(run, ranked, run[RANK_BY]).save()
+
+    def _keys(self, run: Run, survey: Survey) -> list[str]:
+        keys = run[METHODS]
+        if not keys:
+            given = bool(survey.covariates), survey.domains is not None
+            keys = [key for key, entry in CATALOGUE.items() if entry.available(*given)]
+            if len(keys) < len(CATALOGUE):
+                run.inform(
+                    tr(
+                        "{count} methods are left out for lack of covariates or of a package.",
+                        count=len(CATALOGUE) - len(keys),
+                    )
+                )
+        return keys
+
+    def _map(self, run: Run, canvas: Canvas, ranked: list[Contestant]) -> None:
+        fits = {one.entry.key: one.fitted for one in ranked if one.fitted}
+        reference = run[REFERENCE] if run[REFERENCE] in fits else next(iter(fits))
+        if reference != run[REFERENCE]:
+            run.inform(
+                tr(
+                    "The reference method was not run, so differences are from {best}.",
+                    best=reference,
+                )
+            )
+        others = [key for key in fits if key != reference]
+        folder = run.results[OUTPUT_FOLDER.name] = run[OUTPUT_FOLDER]
+
+        def path(name: str) -> str:
+            return str(Path(folder) / f"{name.replace(':', '_')}.tif")
+
+        def compute(locations: Locations) -> list[Array]:
+            found = {
+                key: fit.predict(locations).statistic(run[maps.STATISTIC])
+                for key, fit in fits.items()
+            }
+            return [*found.values(), *(found[key] - found[reference] for key in others)]
+
+        layers = [Map("", path(key), key) for key in fits]
+        layers += [
+            Map("", path(f"{key}_minus_{reference}"), f"{key} − {reference}", "difference")
+            for key in others
+        ]
+        if run[LOAD_MAPS] and run.context.project():
+            for layer in layers:
+                details = QgsProcessingContext.LayerDetails(layer.title, run.context.project())
+                run.context.addLayerToLoadOnCompletion(layer.destination, details)
+        write_maps(run, canvas, layers, compute)
+
+
+def _rows(ranked: list[Contestant]) -> list[list[Any]]:
+    rows = []
+    for scheme in ranked[0].validations:
+        for one in sorted(
+            (c for c in ranked if c.validations), key=lambda c: c.standings[scheme].rank
+        ):
+            place = one.standings[scheme]
+            row = metric_row(one.entry.key, one.validations[scheme])
+            rows.append(
+                [
+                    *row,
+                    place.rank,
+                    place.difference,
+                    place.error,
+                    int(place.tied),
+                    one.seconds,
+                    None,
+                ]
+            )
+    blanks = [None] * (len(COLUMNS) - 3)
+    return rows + [
+        [one.entry.key, *blanks, one.seconds, one.note] for one in ranked if not one.validations
+    ]

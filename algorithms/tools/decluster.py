@@ -1,0 +1,252 @@
+"""krigbox:decluster"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...engine import KrigboxError, Samples, cell_weights, scan_cells
+from ...engine.arrays import Array
+from ...engine.errors import require_positive
+from ...engine.exploration import polygonal
+from ...engine.exploration.cells import DEFAULT_ORIGINS, CellScan
+from ...engine.exploration.statistics import summarize
+from ...engine.language import tr
+from ...engine.progress import stage
+from .. import compat
+from ..algorithm import Algorithm
+from ..parameters import maps
+from ..parameters.kinds import Choice, Field, Integer, Number, OptionalNumber
+from ..parameters.outputs import Value, VectorOutput
+from ..parameters.samples import FIELD, INPUT, PARSING
+from ..reading.canvas import read_mask
+from ..reading.polygons import polygon_geometry
+from ..reading.survey import Survey, read_survey
+from ..reports import plots
+from ..reports.page import Page, number
+from ..reports.weighting import weighting_section
+from ..run import Run
+from ..writing.statistics import STATISTIC_COLUMNS, statistic_row
+from ..writing.styles import graduated_style
+from ..writing.tables import write_points, write_table
+
+METHOD = Choice(
+    "METHOD",
+    tr("Method"),
+    tr(
+        "Polygonal weights depend on the boundary, so give a mask for them. Cell weights need none."
+    ),
+    {"cell": tr("Cells"), "polygonal": tr("Polygons of influence")},
+)
+CELL_SIZE = OptionalNumber(
+    "CELL_SIZE",
+    tr("Cell size"),
+    tr(
+        "Along x, in the layer's units, or metres if those are degrees. Blank: scan for the lowest "
+        "mean where dense sampling favours high values, else for the highest."
+    ),
+    minimum=0,
+)
+MASK = replace(
+    maps.MASK,
+    label=tr("Boundary"),
+    help=tr(
+        "For polygonal weights. Blank: the samples' convex hull, widened by half their spacing."
+    ),
+)
+ELEVATION_FIELD = Field(
+    "ELEVATION_FIELD",
+    tr("Elevation field"),
+    tr("Elevation or depth, in the units of distance, to decluster in 3D."),
+)
+ORIGINS = Integer(
+    "ORIGINS",
+    tr("Grid origins"),
+    tr(
+        "Cell weights are averaged over this many shifted grids. 1: one grid at the samples' lower-left corner."
+    ),
+    DEFAULT_ORIGINS,
+    1,
+    1000,
+)
+Y_RATIO = Number(
+    "Y_RATIO",
+    tr("Cell height over width"),
+    tr("The cell's size along y, over that along x."),
+    1.0,
+    0,
+)
+Z_RATIO = Number(
+    "Z_RATIO",
+    tr("Cell depth over width"),
+    tr("In 3D: the vertical distance that counts as one horizontal unit."),
+    1.0,
+    0,
+)
+OUTPUT = VectorOutput(
+    "OUTPUT", tr("Weighted samples"), tr("The samples, with a weight whose mean is 1."), True
+)
+OUTPUT_TABLE = VectorOutput(
+    "OUTPUT_TABLE", tr("Statistics"), tr("Raw and declustered."), True, compat.TABLE
+)
+OUTPUT_CURVE = VectorOutput(
+    "OUTPUT_CURVE",
+    tr("Mean by cell size"),
+    tr("The cell scan: cell_size and mean."),
+    kind=compat.TABLE,
+)
+OUTPUT_CELLS = VectorOutput(
+    "OUTPUT_CELLS",
+    tr("Polygons of influence"),
+    tr("For polygonal weights in 2D: sample, value, area and weight."),
+    kind=compat.POLYGONS,
+)
+MEAN = Value("DECLUSTERED_MEAN", tr("Declustered mean"))
+VARIANCE = Value("DECLUSTERED_VARIANCE", tr("Declustered variance"))
+SIZE_USED = Value("CELL_SIZE_USED", tr("Cell size used"))
+
+
+class DeclusterAlgorithm(Algorithm):
+    key = "decluster"
+    title = tr("Decluster")
+    section = "explore"
+    summary = tr(
+        "Weights samples so that densely sampled ground does not bias the statistics. Surveys "
+        "that chase high values overstate the mean without it.\n"
+        "Give the weights to a simulation, or to the normal-score transform."
+    )
+    keywords = "weights,preferential sampling,voronoi,thiessen"
+    main = (INPUT, FIELD, METHOD, CELL_SIZE, MASK)
+    advanced = (ELEVATION_FIELD, ORIGINS, Y_RATIO, Z_RATIO, *PARSING)
+    files = (OUTPUT, OUTPUT_TABLE, maps.OUTPUT_REPORT, OUTPUT_CURVE, OUTPUT_CELLS)
+    returned = (MEAN, VARIANCE, SIZE_USED)
+
+    def execute(self, run: Run) -> None:
+        by_cells, elevation = run[METHOD] == "cell", run[ELEVATION_FIELD]
+        if run.wants(OUTPUT_CELLS) and (by_cells or elevation):
+            raise KrigboxError(
+                tr(
+                    "Only polygonal declustering in 2D has polygons. Choose that, or skip OUTPUT_CELLS."
+                )
+            )
+        for parameter in (CELL_SIZE, Y_RATIO, Z_RATIO):
+            require_positive(parameter.name, run[parameter])
+        survey = read_survey(run, numeric=[elevation])
+        survey.space.require_plane(not by_cells or bool(elevation))
+        mask = read_mask(run, survey, survey.space.crs)
+        points, values = survey.samples.coordinates, survey.samples.values
+        if elevation:
+            points = np.column_stack([points, survey.numbers[elevation] / run[Z_RATIO]])
+        with stage(0.0, 0.7):
+            if by_cells:
+                weights, scan = self._by_cells(run, Samples(points, values))
+            else:
+                rings = mask and [
+                    [survey.space.cartesian(ring) for ring in part] for _, part in mask.parts
+                ]
+                weights, scan = self._by_polygons(run, survey, points, rings or None), None
+        summary = summarize(values, weights)
+        run.give(MEAN.name, summary.mean)
+        run.give(VARIANCE.name, summary.variance)
+        rows = [
+            statistic_row("all", "raw", survey.samples),
+            statistic_row("all", "declustered", replace(survey.samples, weights=weights)),
+        ]
+        write_points(
+            run, OUTPUT, survey.points, {"weight": weights}, graduated_style("weight", weights)
+        )
+        write_table(run, OUTPUT_TABLE, STATISTIC_COLUMNS, rows)
+        write_table(
+            run,
+            OUTPUT_CURVE,
+            {"cell_size": float, "mean": float},
+            list(zip(scan.sizes, scan.means)) if scan else [],
+        )
+        if run.wants(maps.OUTPUT_REPORT):
+            _report(run, survey, weights, scan, rows).save()
+
+    def _by_cells(self, run: Run, samples: Samples) -> tuple[Array, CellScan | None]:
+        if run[MASK] is not None:
+            run.warn(tr("Cell declustering does not use the boundary."))
+        shape = [1.0, run[Y_RATIO], 1.0][: samples.coordinates.shape[1]]
+        size, scan = run[CELL_SIZE], None
+        if size is None or run.wants(OUTPUT_CURVE, maps.OUTPUT_REPORT):
+            scan = scan_cells(samples, shape, run[ORIGINS])
+            size = size or scan.best
+        run.give(SIZE_USED.name, size)
+        return cell_weights(samples.coordinates, size * np.array(shape), run[ORIGINS]), scan
+
+    def _by_polygons(self, run: Run, survey: Survey, points: Array, rings: Any) -> Array:
+        boundary = polygonal.boundary_of(points[:, :2], rings)
+        if points.shape[1] == 3:
+            return polygonal.volume_weights(points, boundary)
+        cells = polygonal.voronoi_cells(points, boundary)
+        weights, values = polygonal.area_weights(points, cells), survey.samples.values
+        if not weights.all():
+            run.inform(
+                tr(
+                    "{count} sample(s) have no ground within the boundary, and weigh nothing.",
+                    count=int((weights == 0).sum()),
+                )
+            )
+        if run.wants(OUTPUT_CELLS):
+            kept = np.flatnonzero(weights)
+            shapes = [
+                polygon_geometry(
+                    [
+                        [survey.space.native(r) for r in part]
+                        for part in polygonal.rings_of(cells[i])
+                    ]
+                )
+                for i in kept
+            ]
+            rows = [(int(survey.points.ids[i]), values[i], cells[i].area, weights[i]) for i in kept]
+            columns = {"sample": int, "value": float, "area": float, "weight": float}
+            write_table(
+                run,
+                OUTPUT_CELLS,
+                columns,
+                rows,
+                shapes,
+                survey.space.crs,
+                graduated_style("value", values),
+            )
+        return weights
+
+
+def _report(
+    run: Run, survey: Survey, weights: Array, scan: CellScan | None, rows: list[list[Any]]
+) -> Page:
+    page, values = Page(run), survey.samples.values
+    page.lead(
+        tr(
+            "The declustered mean is {fair}, against {plain} for the raw samples. The weights run "
+            "from {low} to {high}.",
+            fair=number(run.results[MEAN.name]),
+            plain=number(values.mean()),
+            low=number(weights.min(), 2),
+            high=number(weights.max(), 2),
+        )
+    )
+    weighting_section(page, values, values, weights, tr("declustered"), rows)
+    page.heading(tr("Weights"))
+    caption = tr("Samples in clusters weigh less.")
+    if scan:
+        caption += " " + tr(
+            "The dashed line marks the cell size used; a good one is near the spacing of the sparse samples."
+        )
+    with page.figure(caption, 1 + bool(scan), height=4.2) as panels:
+        plots.draw_points(panels[0], survey.space.flat(survey.samples.coordinates), weights, "")
+        if scan:
+            size = tr("Cell size ({unit})", unit=survey.space.unit)
+            plots.draw_curve(
+                panels[1],
+                scan.sizes,
+                scan.means,
+                run.results[SIZE_USED.name],
+                size,
+                tr("Declustered mean"),
+            )
+    return page

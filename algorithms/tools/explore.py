@@ -1,0 +1,116 @@
+"""krigbox:explore"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...engine.arrays import Array
+from ...engine.exploration.findings import Findings, explore
+from ...engine.language import tr
+from ..algorithm import Algorithm
+from ..compat import TABLE, is_null
+from ..parameters import maps
+from ..parameters.directions import DIRECTIONS, read_directions
+from ..parameters.kinds import Field
+from ..parameters.outputs import VectorOutput
+from ..parameters.samples import FIELD, INPUT, READING, WEIGHT_FIELD
+from ..reading.survey import Survey, read_survey
+from ..reports.exploration import exploration_report
+from ..run import Run
+from ..writing.statistics import STATISTIC_COLUMNS, statistic_row
+from ..writing.styles import categorized_style
+from ..writing.tables import write_points, write_table
+
+DOMAIN_FIELD = Field(
+    "DOMAIN_FIELD",
+    tr("Domain field"),
+    tr("A class, such as rock type. Each gets its own statistics."),
+)
+TRANSFORM = replace(
+    maps.TRANSFORM,
+    help=tr("The scale of the second set of statistics. None shows the one that is advised."),
+)
+PROFILES = replace(
+    DIRECTIONS,
+    help=tr("Azimuths for the local means and variances, such as 0, 90. Blank: north and east."),
+)
+OUTPUT_TABLE = VectorOutput(
+    "OUTPUT_TABLE",
+    tr("Statistics"),
+    tr("A row for the raw and the transformed values, overall and in each domain."),
+    True,
+    TABLE,
+)
+OUTPUT_FLAGS = VectorOutput(
+    "OUTPUT_FLAGS",
+    tr("Flagged samples"),
+    tr(
+        "Duplicates, values at a detection limit and spatial outliers, with flag, replicates, at_limit and outlier."
+    ),
+    True,
+)
+
+
+class ExploreAlgorithm(Algorithm):
+    key = "explore"
+    title = tr("Explore samples")
+    section = "explore"
+    summary = tr(
+        "A first look at point samples: their distribution, trend, clustering and oddities. It "
+        "advises on a transform, a trend and declustering before you map them."
+    )
+    keywords = "statistics,histogram,outliers,stationarity,eda,voronoi"
+    main = (INPUT, FIELD, TRANSFORM, DOMAIN_FIELD, WEIGHT_FIELD)
+    advanced = (PROFILES, *READING)
+    files = (OUTPUT_TABLE, OUTPUT_FLAGS, maps.OUTPUT_REPORT)
+
+    def execute(self, run: Run) -> None:
+        azimuths = read_directions(run) or [0.0, 90.0]
+        survey = read_survey(run, carried=[name for name in [run[DOMAIN_FIELD]] if name])
+        found = explore(survey.samples, run[TRANSFORM])
+        domains = _domains(run, survey)
+        scales = {
+            "raw": found.samples,
+            **({found.kind: found.transformed} if found.kind != "none" else {}),
+        }
+        rows = [
+            statistic_row(name, scale, samples.take(members))
+            for name, members in {"all": np.arange(len(survey.samples)), **domains}.items()
+            for scale, samples in scales.items()
+        ]
+        write_table(run, OUTPUT_TABLE, STATISTIC_COLUMNS, rows)
+        flags = self._flag(run, survey, found)
+        if run.wants(maps.OUTPUT_REPORT):
+            exploration_report(run, survey.space, found, rows, domains, flags, azimuths).save()
+
+    def _flag(self, run: Run, survey: Survey, found: Findings) -> dict[str, Array]:
+        limited = survey.censored | found.at_limit
+        flags = {"outlier": found.outliers, "limit": limited, "duplicate": survey.replicates > 1}
+        rows = np.flatnonzero(np.any(list(flags.values()), axis=0))
+        words = np.array(
+            [", ".join(name for name, mask in flags.items() if mask[row]) for row in rows],
+            dtype=str,
+        )
+        columns = {
+            "flag": words,
+            "replicates": survey.replicates[rows],
+            "at_limit": limited[rows].astype(int),
+            "outlier": found.outlier_scores[rows],
+        }
+        style = categorized_style("flag", sorted(set(words.tolist())))
+        write_points(run, OUTPUT_FLAGS, survey.points.take(rows), columns, style)
+        return flags
+
+
+def _domains(run: Run, survey: Survey) -> dict[str, Array]:
+    """The rows of each domain. One that is itself called `all` gets quotation marks."""
+    if not run[DOMAIN_FIELD]:
+        return {}
+    found: dict[str, list[int]] = {}
+    for row, item in enumerate(survey.points.columns[run[DOMAIN_FIELD]]):
+        found.setdefault(
+            "NULL" if is_null(item) else '"all"' if item == "all" else str(item), []
+        ).append(row)
+    return {name: np.array(found[name]) for name in sorted(found)}

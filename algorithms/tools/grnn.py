@@ -1,0 +1,60 @@
+"""krigbox:grnn"""
+
+from __future__ import annotations
+
+from ...engine import Grnn, Method
+from ...engine.language import tr
+from ...engine.methods.smoothers import FittedSmoother
+from ..interpolator import Interpolator
+from ..outcome import Outcome
+from ..parameters.kinds import Choice, OptionalNumber
+from ..parameters.learning import SMOOTHED_NEIGHBOURS
+from ..reading.survey import Survey
+from ..reports.learning import tuning_section
+from ..reports.page import Page
+from ..run import Run
+
+KERNEL = Choice(
+    "KERNEL",
+    tr("Smoothing kernel"),
+    tr(
+        "From Uniform on, weights end at the bandwidth, and a place beyond it takes the nearest sample."
+    ),
+    {
+        "gaussian": tr("Gaussian"),
+        "exponential": tr("Exponential"),
+        "cauchy": tr("Cauchy"),
+        "uniform": tr("Uniform"),
+        "triangular": tr("Triangular"),
+        "epanechnikov": tr("Quadratic (Epanechnikov)"),
+        "quartic": tr("Quartic"),
+        "tricubic": tr("Tricubic"),
+        "spherical": tr("Spherical"),
+    },
+)
+BANDWIDTH = OptionalNumber(
+    "BANDWIDTH",
+    tr("Bandwidth"),
+    tr(
+        "The distance b in a weight such as exp(-d²/b²), in the layer's units or metres. Blank: cross-validated."
+    ),
+    minimum=0,
+)
+
+
+class GrnnAlgorithm(Interpolator):
+    key = "grnn"
+    title = tr("Kernel regression (GRNN)")
+    summary = tr(
+        "Maps point samples as a kernel-weighted mean, the general regression neural network. The "
+        "map is smooth and stays within the range of the samples."
+    )
+    keywords = "neural network,nadaraya-watson,smoothing"
+    settings = (KERNEL, BANDWIDTH)
+    fine_settings = (SMOOTHED_NEIGHBOURS,)
+
+    def method(self, run: Run, survey: Survey) -> Method:
+        return Grnn(**run.arguments(KERNEL, BANDWIDTH, SMOOTHED_NEIGHBOURS))
+
+    def describe(self, page: Page, outcome: Outcome) -> None:
+        tuning_section(page, [outcome.fitted.part(FittedSmoother).curve])

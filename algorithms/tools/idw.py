@@ -1,0 +1,39 @@
+"""krigbox:idw"""
+
+from __future__ import annotations
+
+from ...engine import InverseDistance, Method
+from ...engine.language import tr
+from ...engine.methods.smoothers import FittedSmoother
+from ..interpolator import Interpolator
+from ..outcome import Outcome
+from ..parameters.kinds import OptionalNumber
+from ..parameters.learning import SMOOTHED_NEIGHBOURS
+from ..reading.survey import Survey
+from ..reports.learning import tuning_section
+from ..reports.page import Page
+from ..run import Run
+
+POWER = OptionalNumber(
+    "POWER",
+    tr("Power"),
+    tr("Higher powers follow the nearest sample more. Blank: cross-validated."),
+    minimum=0,
+)
+
+
+class IdwAlgorithm(Interpolator):
+    key = "idw"
+    title = tr("Inverse distance weighting")
+    summary = tr(
+        "Maps point samples by inverse distance weighting, as a baseline for the other methods. "
+        "It comes with the same validation, and with an uncertainty from its held-out errors."
+    )
+    keywords = "idw,baseline"
+    settings = (POWER, SMOOTHED_NEIGHBOURS)
+
+    def method(self, run: Run, survey: Survey) -> Method:
+        return InverseDistance(**run.arguments(POWER, SMOOTHED_NEIGHBOURS))
+
+    def describe(self, page: Page, outcome: Outcome) -> None:
+        tuning_section(page, [outcome.fitted.part(FittedSmoother).curve])

@@ -1,0 +1,196 @@
+"""krigbox:nextsamples"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...engine import KrigboxError, OrdinaryKriging, Transformed, format_variogram, propose_samples
+from ...engine.arrays import Array, shuffled
+from ...engine.kriging import FittedKriging
+from ...engine.language import tr
+from ...engine.progress import stage
+from ...engine.sampling_design import Proposal
+from ..algorithm import Algorithm
+from ..parameters import kriging, maps
+from ..parameters.kinds import Choice, Integer, Source
+from ..parameters.outputs import VectorOutput
+from ..parameters.samples import FIELD, INPUT, READING, SEED
+from ..reading.canvas import Canvas, read_mask
+from ..reading.survey import Survey, read_survey
+from ..reading.targets import read_locations
+from ..reports import plots
+from ..reports.page import Page
+from ..reports.variogram import variogram_section
+from ..run import Run
+from ..writing.styles import graduated_style
+from ..writing.tables import point_geometry, write_points, write_table
+
+COUNT = Integer(
+    "COUNT", tr("Number of new samples"), tr("Each is chosen given the earlier ones."), 10, 1, 1000
+)
+AIM = Choice(
+    "AIM",
+    tr("Aim"),
+    tr("Automatic settles the threshold if one is given, and else lowers the average uncertainty."),
+    {
+        "auto": tr("Automatic"),
+        "uncertainty": tr("Least average uncertainty"),
+        "threshold": tr("Settle where the threshold is exceeded"),
+    },
+)
+CANDIDATES = Source(
+    "CANDIDATES",
+    tr("Candidate points"),
+    tr("The places that can be sampled. Blank: anywhere in the mask."),
+)
+OUTPUT = VectorOutput(
+    "OUTPUT",
+    tr("Proposed samples"),
+    tr(
+        "Points with rank, gain, gain_pct, total_pct, predicted and sd. The gain is the expected "
+        "fall in the mean variance, or in the mean of p(1 - p) for a threshold."
+    ),
+    True,
+)
+_REGION_POINTS, _MOST_CANDIDATES = 2000, 4000
+
+
+class NextSamplesAlgorithm(Algorithm):
+    key = "nextsamples"
+    title = tr("Where to sample next")
+    section = "evaluate"
+    summary = tr(
+        "Proposes the new sample locations that would improve the map most. It ranks them, with "
+        "the expected gain from each.\n"
+        "Give a mask for the area that matters. Give a threshold to settle where a limit is "
+        "exceeded, rather than to lower the uncertainty everywhere."
+    )
+    keywords = "sampling design,infill,monitoring network"
+    main = (INPUT, FIELD, COUNT, maps.MASK, CANDIDATES, maps.THRESHOLD, maps.TRANSFORM)
+    advanced = (
+        AIM,
+        maps.EXTENT,
+        maps.CLIP_TO_SAMPLES,
+        kriging.MODEL,
+        kriging.ANISOTROPY,
+        *kriging.VARIOGRAM_SETTINGS,
+        SEED,
+        *READING,
+    )
+    files = (OUTPUT, maps.OUTPUT_REPORT)
+    returned = (kriging.FITTED_VARIOGRAM,)
+
+    def execute(self, run: Run) -> None:
+        threshold = None if run[AIM] == "uncertainty" else run[maps.THRESHOLD]
+        if run[AIM] == "threshold" and threshold is None:
+            raise KrigboxError(tr("That aim needs a level. Give THRESHOLD, or choose another aim."))
+        survey = read_survey(run)
+        region = Canvas(run, survey).even_points(max(_REGION_POINTS, 2 * run[COUNT]))
+        given = None if run[CANDIDATES] is None else read_locations(run, survey, run[CANDIDATES])
+        rows = (
+            np.arange(len(region))
+            if given is None
+            else self._usable(run, survey, given.locations.coordinates)
+        )
+        places = (region if given is None else given.locations.coordinates)[rows]
+        with stage(0.0, 0.3):
+            method = OrdinaryKriging(kriging.read_variogram(run, survey))
+            fitted = Transformed(method, run[maps.TRANSFORM]).fit(survey.samples)
+        run.tell(fitted.notes)
+        run.give(
+            kriging.FITTED_VARIOGRAM.name, format_variogram(fitted.part(FittedKriging).variogram)
+        )
+        with stage(0.3, 0.9):
+            proposal = propose_samples(fitted, places, region, run[COUNT], threshold)
+        chosen = places[proposal.indices]
+        now, percent = fitted.predict(chosen), 100 * proposal.gains / (proposal.start or 1.0)
+        columns = {
+            "rank": np.arange(1, len(chosen) + 1),
+            "gain": proposal.gains,
+            "gain_pct": percent,
+            "total_pct": np.cumsum(percent),
+            "predicted": now.mean,
+            "sd": now.sd,
+        }
+        style = graduated_style("gain_pct", percent)
+        if given is None:
+            kinds = {name: int if name == "rank" else float for name in columns}
+            shapes = list(map(point_geometry, survey.space.native(chosen)))
+            write_table(
+                run, OUTPUT, kinds, list(zip(*columns.values())), shapes, survey.space.crs, style
+            )
+        else:
+            write_points(
+                run, OUTPUT, given.points.take(rows[proposal.indices]), columns, style, reorder=True
+            )
+        if run.wants(maps.OUTPUT_REPORT):
+            page = _report(run, survey, proposal, chosen, columns, threshold)
+            variogram_section(page, fitted.part(FittedKriging), survey.space.unit)
+            page.save()
+
+    def _usable(self, run: Run, survey: Survey, places: Array) -> Array:
+        """The candidates that have a location and lie in the mask."""
+        usable = np.isfinite(places).all(axis=1)
+        mask = read_mask(run, survey, survey.space.crs)
+        if mask:
+            usable[usable] = ~np.isnan(mask.codes_at(survey.space.native(places[usable])))
+        rows = np.flatnonzero(usable)
+        if len(rows) > _MOST_CANDIDATES:
+            run.inform(
+                tr("A random {count:,} of the candidates are considered.", count=_MOST_CANDIDATES)
+            )
+            rows = rows[np.sort(shuffled(places[rows], run[SEED])[:_MOST_CANDIDATES])]
+        return rows
+
+
+def _report(
+    run: Run,
+    survey: Survey,
+    proposal: Proposal,
+    chosen: Array,
+    columns: dict[str, Array],
+    threshold: float | None,
+) -> Page:
+    page = Page(run)
+    what = (
+        tr("the mean variance of the map")
+        if threshold is None
+        else tr("the doubt about where {level:g} is exceeded", level=threshold)
+    )
+    page.lead(
+        tr(
+            "These {count} samples are expected to lower {what} by {total:.1f}%. The first gives "
+            "{first:.2g}% and the last {last:.2g}%. Take them in order, and stop when the gain no "
+            "longer pays.",
+            count=len(proposal.indices),
+            what=what,
+            total=columns["total_pct"][-1],
+            first=columns["gain_pct"][0],
+            last=columns["gain_pct"][-1],
+        )
+    )
+    page.heading(tr("Proposed samples"))
+    flat = survey.space.flat
+    with page.figure(
+        tr("The proposals, numbered by rank, among the samples; and their gain together."),
+        2,
+        height=4.4,
+    ) as (where, gain):
+        plots.draw_points(where, flat(survey.samples.coordinates), survey.samples.values, "")
+        where.scatter(
+            *flat(chosen).T, marker="P", s=60, color=plots.ACCENT, edgecolors="white", zorder=4
+        )
+        for rank, xy in enumerate(flat(chosen)[:30], 1):
+            where.annotate(
+                str(rank), xy, xytext=(4, 4), textcoords="offset points", fontsize=8, zorder=5
+            )
+        gain.plot(
+            np.r_[0, columns["rank"]],
+            np.r_[0, columns["total_pct"]],
+            "o-",
+            color=plots.MAIN,
+            markersize=3,
+        )
+        gain.set(xlabel=tr("New samples"), ylabel=tr("Expected gain (%)"))
+    page.table(columns, list(zip(*columns.values()))[:100])
+    return page

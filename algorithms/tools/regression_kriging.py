@@ -1,0 +1,43 @@
+"""krigbox:regressionkriging"""
+
+from __future__ import annotations
+
+from ...engine import Method, RegressionKriging
+from ...engine.language import tr
+from ...engine.methods.residual_kriging import FittedResidualKriging
+from ..interpolator import Interpolator
+from ..outcome import Outcome
+from ..parameters import kriging, learning, maps
+from ..parameters.samples import CATEGORICAL, COVARIATE_FIELDS, COVARIATES, SEED
+from ..reading.survey import Survey
+from ..reports.learning import decomposition_section, importance_section, tuning_section
+from ..reports.page import Page
+from ..run import Run
+
+
+class RegressionKrigingAlgorithm(Interpolator):
+    key = "regressionkriging"
+    title = tr("Regression kriging")
+    summary = tr(
+        "Regresses the values on covariates, such as elevation or soil type, and kriges the "
+        "residuals. The report shows which covariates matter.\n"
+        "Without covariates, the regression is on the coordinates."
+    )
+    keywords = "random forest,svm,covariates,digital soil mapping,machine learning"
+    settings = (COVARIATES, learning.REGRESSOR, learning.KRIGE_RESIDUALS)
+    fine_settings = (COVARIATE_FIELDS, CATEGORICAL, *learning.RESIDUAL_SETTINGS)
+    extra_files = maps.TREND_OUTPUTS
+    extra_values = (kriging.FITTED_VARIOGRAM,)
+
+    def method(self, run: Run, survey: Survey) -> Method:
+        return RegressionKriging(
+            learning.residual_kriging(run, survey), run[SEED], run[learning.REGRESSOR]
+        )
+
+    def variant(self, run: Run) -> str:
+        return run[learning.REGRESSOR] + "-only" * (not run[learning.KRIGE_RESIDUALS])
+
+    def describe(self, page: Page, outcome: Outcome) -> None:
+        importance_section(page, outcome.fitted)
+        tuning_section(page, outcome.fitted.part(FittedResidualKriging).curves)
+        decomposition_section(page, outcome.fitted, outcome.survey.space.unit)
