@@ -1,0 +1,105 @@
+"""What must hold for every method in the engine."""
+
+import datasets
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from krigbox import engine
+from krigbox.engine import Covariate, KrigboxError, Locations, Samples, cross_validate
+
+REGRESSORS = ("linear", "tree", "forest", "svm")
+METHODS = {
+    "ordinary": engine.OrdinaryKriging(),
+    "simple": engine.SimpleKriging(),
+    "universal": engine.UniversalKriging(),
+    "nearest": engine.UniversalKriging(neighbours=8, trend="quadratic"),
+    "least squares": engine.OrdinaryKriging(engine.VariogramFit(criterion="leastsquares")),
+    "process": engine.GaussianProcess(),
+    "automatic": engine.Automatic(),
+    "idw": engine.InverseDistance(),
+    "grnn": engine.Grnn(),
+    "cluster-weighted": engine.ClusterWeighted(),
+    "som": engine.SomKriging(),
+    "svr": engine.SvrKriging(),
+    "stratified": engine.Stratified(fewest=20),
+    "stratified regression": engine.Stratified(engine.RegressionKriging(None), fewest=20),
+    "tuned features": engine.FeatureFreeKriging(neighbours=None, quantile_step=None),
+    "simulation": engine.GaussianSimulation(),
+    "simulation with trend": engine.GaussianSimulation(trend="svr"),
+    "bounded": engine.Bounded(engine.OrdinaryKriging(), 0.0),
+    **{f"regression {r}": engine.RegressionKriging(regressor=r) for r in REGRESSORS},
+    **{f"feature-free {r}": engine.FeatureFreeKriging(regressor=r) for r in REGRESSORS},
+    **{
+        kind: engine.Transformed(engine.OrdinaryKriging(), kind)
+        for kind in ("boxcox", "normalscore", "auto")
+    },
+}
+every_method = pytest.mark.parametrize("name", METHODS)
+
+
+def test_no_method_is_left_out():
+    exported = [getattr(engine, name) for name in engine.__all__]
+    kinds = {one for one in exported if isinstance(one, type) and issubclass(one, engine.Method)}
+    assert {type(method) for method in METHODS.values()} == kinds - {engine.Method}
+
+
+@every_method
+def test_a_value_has_no_part_in_its_own_prediction(name):
+    samples = datasets.meuse("dist", log=False).take(slice(None, None, 2))
+    changed = samples.with_values(np.where(np.arange(len(samples)) == 17, 4000, samples.values))
+    before, after = (cross_validate(METHODS[name], s, "kfold", 2) for s in (samples, changed))
+    assert np.array_equal(before.folds, after.folds)
+    assert before.predicted[17] == after.predicted[17]
+    assert before.prediction.sd[17] == after.prediction.sd[17] > 0
+    assert not np.allclose(before.predicted, after.predicted)
+
+
+@every_method
+def test_it_is_seeded_local_and_less_sure_far_away(name):
+    samples = datasets.field("0.05 nugget + 1 exponential(12)", 150)
+    samples = samples.with_values(samples.values + 10)
+    places = np.vstack([samples.coordinates[:40] + 0.3, [[140, 140], [-40, 50]]])
+    with engine.use_threads(1):
+        serial = METHODS[name].fit(samples).predict(places)
+    fitted = METHODS[name].fit(samples)
+    assert_allclose(fitted.predict(places[::-3]).moments(), np.array(serial.moments())[:, ::-3])
+    assert serial.sd[-2:].min() > 1.1 * np.median(serial.sd[:40])
+
+
+@st.composite
+def awkward_samples(draw):
+    rng, count = np.random.default_rng(draw(st.integers(0, 999))), draw(st.integers(1, 25))
+    points = {
+        "scattered": rng.random((count, 2)),
+        "line": np.outer(rng.random(count), [1, 0.5]),
+        "repeated": rng.integers(0, 4, (count, 2)) / 4,
+        "twins": rng.random((count, 2)).round(1) + 1e-9 * rng.random((count, 2)),
+    }[draw(st.sampled_from(["scattered", "line", "repeated", "twins"]))]
+    values = {
+        "skewed": rng.lognormal(0, 2, count),
+        "signed": rng.standard_normal(count),
+        "two": 1.0 + rng.integers(0, 2, count),
+        "constant": np.full(count, 0.1),
+        "plane": 1 + points.sum(axis=1),
+    }[draw(st.sampled_from(["skewed", "signed", "two", "constant", "plane"]))]
+    length, size = (10.0 ** draw(st.integers(-6, 6)) for _ in range(2))
+    if draw(st.booleans()):
+        return Samples(length * points, size * values)
+    column = Covariate("class", draw(st.booleans()))
+    return Samples(length * points, size * values, None, rng.integers(0, 3, count), None, (column,))
+
+
+@every_method
+@settings(max_examples=12)
+@given(samples=awkward_samples())
+def test_small_data_give_a_finite_result_or_a_refusal(name, samples):
+    middles = (samples.coordinates + samples.coordinates[::-1]) / 2
+    try:
+        found = METHODS[name].fit(samples).predict(Locations(middles, samples.covariates))
+    except KrigboxError:
+        return
+    assert np.isfinite([*found.moments(), *found.interval(90), found.exceedance(1.0)]).all()
+    assert (found.sd >= 0).all()
