@@ -176,7 +176,8 @@ def raster(path):
 def write_raster(path, cells, left, top, size, crs="EPSG:28992"):
     rows, columns = cells.shape
     dataset = gdal.GetDriverByName("GTiff").Create(str(path), columns, rows, 1, gdal.GDT_Float64)
-    dataset.SetGeoTransform((left, size, 0, top, 0, -size))
+    width, height = np.broadcast_to(size, 2).tolist()
+    dataset.SetGeoTransform((left, width, 0, top, 0, -height))
     dataset.SetSpatialRef(_reference(crs))
     dataset.GetRasterBand(1).SetNoDataValue(-9999)
     dataset.WriteRaster(

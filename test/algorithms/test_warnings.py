@@ -1,0 +1,57 @@
+"""Odd data give a sound map and say what is odd."""
+
+import harness
+import numpy as np
+import pytest
+import tools
+
+XY, Z = tools.survey()
+LINE = XY[0] + np.outer(np.linspace(0, 900, 60), [1, 0.5])
+CASES = {
+    "constant": (XY, np.full(60, 4.2), "values are constant"),
+    "five": (XY[:5], Z[:5], "5 samples are too few"),
+    "transect": (LINE, np.sort(Z), "along one line"),
+    "code": (XY, np.r_[Z[:-1], -9999], "code for no data (feature 60: -9999)"),
+    "stray": (np.r_[XY[:-1], [[230_000, 400_000]]], Z, "far from all the rest (feature 60"),
+    "misplaced": (XY + [0, 5e6], Z, "outside the area of use"),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+@tools.every_tool
+def test_odd_samples(key, case, tmp_path):
+    if (key, case) == ("debias", "constant"):
+        pytest.skip("a constant primary cannot be related to anything, and is refused")
+    xy, z, warning = CASES[case]
+    outputs = tools.files(key, tmp_path, usual=True)
+    if case not in ("constant", "five", "transect"):
+        del outputs["OUTPUT_REPORT"]
+    size = {"CELL_SIZE": np.ptp(xy, axis=0).max() / 20}
+    results = tools.run(key, INPUT=harness.features(xy, z=z), **size, **outputs)
+    assert warning in results.warnings
+    if key in tools.INTERPOLATORS:
+        cells, sd = (harness.raster(results[n]).cells for n in ("OUTPUT", "OUTPUT_UNCERTAINTY"))
+        reach = 3 * np.ptp(z) + 1e-5
+        assert ((cells > z.min() - reach) & (cells < z.max() + reach) & (sd >= 0)).all()
+
+
+@tools.every_interpolator
+def test_no_spatial_structure(key):
+    noise = np.random.default_rng(1).uniform(5, 6, 60)
+    results = tools.run(key, INPUT=harness.features(XY, z=noise), VALIDATION="kfold")
+    assert "no spatial structure" in results.warnings
+
+
+def test_negative_predictions_from_positive_data(tmp_path):
+    layer = harness.features(XY, z=(XY[:, 0] - XY[:, 0].min()) / 100 + Z / 100)
+    settings = {"INPUT": layer, "EXTENT": "179000,181000,331000,332000", "CELL_SIZE": 100}
+    free = tools.run("universalkriging", OUTPUT=tmp_path / "a.tif", **settings)
+    held = tools.run("universalkriging", OUTPUT=tmp_path / "b.tif", MINIMUM=0, **settings)
+    assert "predictions are negative" in free.warnings
+    assert "predictions are negative" not in held.warnings
+
+
+@pytest.mark.parametrize("key", ["ordinarykriging", "autointerpolate", "svrkriging", "idw"])
+def test_good_data_give_no_warning(key):
+    settings = {"FIELD": "zinc", "TRANSFORM": "log", "VALIDATION": "none"}
+    assert harness.run(key, INPUT=harness.MEUSE, **settings).warnings == ""

@@ -1,0 +1,69 @@
+"""Every algorithm with the least that it needs to run quickly, for tests that cover them all."""
+
+import datasets
+import harness
+import numpy as np
+import pytest
+
+from krigbox.algorithms.interpolator import Interpolator
+from krigbox.algorithms.parameters.outputs import RasterOutput, ReportOutput, VectorOutput
+from krigbox.algorithms.provider import ALGORITHMS
+
+TOOLS = {tool.key: tool for tool in ALGORITHMS}
+INTERPOLATORS = [key for key, tool in TOOLS.items() if issubclass(tool, Interpolator)]
+every_tool = pytest.mark.parametrize("key", TOOLS)
+every_interpolator = pytest.mark.parametrize("key", INTERPOLATORS)
+
+_QUICK = {
+    "comparemethods": {"METHODS": "ordinarykriging,idw"},
+    "gaussiansimulation": {"REALIZATIONS": 20},
+    "clusterweighted": {"RESAMPLES": 4},
+    "nextsamples": {"COUNT": 3},
+    "som": {"EPOCHS": 20},
+    "somkriging": {"EPOCHS": 20},
+}
+_ENDINGS = {RasterOutput: ".tif", VectorOutput: ".gpkg", ReportOutput: ".html"}
+
+
+def names(key):
+    return [parameter.name for parameter in TOOLS[key].declared()]
+
+
+def run(key, field="z", **parameters):
+    """With few folds and the like. Parameters that this tool does not have are left out."""
+    usual = {"FIELD": field, "PRIMARY_FIELD": field, "FOLDS": 2, "MODEL": "exponential"}
+    given = {**usual, **_QUICK.get(key, {}), **parameters}
+    return harness.run(key, **{n: v for n, v in given.items() if n in names(key) or n.islower()})
+
+
+def files(key, folder, usual=False):
+    """A path for each file output, or for those that the dialog creates by default."""
+    return {
+        output.name: str(folder / (output.name + _ENDINGS.get(type(output), "")))
+        for output in TOOLS[key].files
+        if output.usual or not usual
+    }
+
+
+def survey(count=60):
+    """Positive values with three decimals, on 1 km of Dutch ground."""
+    samples = datasets.field("0.05 nugget + 1 exponential(25)", count, seed=3)
+    return (10 * samples.coordinates + [180_000, 331_000]).round(2), (samples.values + 8).round(3)
+
+
+def layer(count=60):
+    xy, z = survey(count)
+    return harness.features(xy, z=z)
+
+
+def fingerprint(key, folder, **parameters):
+    """The numbers in a tool's main output, and its results."""
+    outputs = files(key, folder, usual=True)
+    name = next(iter(outputs))
+    quick = {"VALIDATION": "none"} if key in INTERPOLATORS else {}
+    results = run(key, **{"CELL_SIZE": 100, name: outputs[name], **quick, **parameters})
+    if outputs[name].endswith(".tif"):
+        return harness.raster(results[name]).cells.ravel(), results
+    columns = {"weight", "gain", "distance", "gamma", "mean", "sd", "rmse"}
+    rows = results.rows(name)
+    return np.array([row[column] for row in rows for column in sorted(columns & set(row))]), results
