@@ -14,7 +14,7 @@ from ..engine import CancelledError, KrigboxError, monitored, use_threads
 from ..engine.language import tr
 from ..engine.packages import LazyModule, spatial
 from . import compat
-from .parameters.kinds import Parameter
+from .parameters.kinds import Parameters
 from .parameters.outputs import Destination, Value
 from .run import Run
 from .writing.destinations import prepare_destinations
@@ -38,8 +38,8 @@ class Algorithm(QgsProcessingAlgorithm):
     #: The help text, in paragraphs.
     summary: ClassVar[str]
     keywords: ClassVar[str] = ""
-    main: ClassVar[tuple[Parameter[Any], ...]] = ()
-    advanced: ClassVar[tuple[Parameter[Any], ...]] = ()
+    main: ClassVar[Parameters] = ()
+    advanced: ClassVar[Parameters] = ()
     files: ClassVar[tuple[Destination, ...]] = ()
     returned: ClassVar[tuple[Value, ...]] = ()
     #: Packages besides numpy and scipy that it cannot start without.
@@ -50,7 +50,7 @@ class Algorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     @classmethod
-    def declared(cls) -> tuple[Parameter[Any], ...]:
+    def declared(cls) -> Parameters:
         """All parameters, in the order of the dialog."""
         return (*cls.main, *cls.advanced, *cls.files)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from . import scoring
 from .algorithm import Algorithm
 from .outcome import Outcome
 from .parameters import maps
-from .parameters.kinds import Choice, Parameter
+from .parameters.kinds import Choice, Parameters
 from .parameters.kriging import BLOCK, FITTED_VARIOGRAM
 from .parameters.outputs import Destination, Value
 from .parameters.samples import FIELD, INPUT, READING, SEED, WEIGHT_FIELD
@@ -39,8 +39,8 @@ class Interpolator(Algorithm):
     section = "interpolate"
     transform: ClassVar[Choice] = maps.TRANSFORM
     #: The method's own parameters: the few that the dialog shows, and the advanced ones.
-    settings: ClassVar[tuple[Parameter[Any], ...]] = ()
-    fine_settings: ClassVar[tuple[Parameter[Any], ...]] = ()
+    settings: ClassVar[Parameters] = ()
+    fine_settings: ClassVar[Parameters] = ()
     extra_files: ClassVar[tuple[Destination, ...]] = ()
     extra_values: ClassVar[tuple[Value, ...]] = ()
 

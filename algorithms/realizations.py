@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import IO
 
@@ -17,6 +18,7 @@ from .outcome import Outcome
 from .parameters import maps
 from .parameters.outputs import RasterOutput
 from .reading.canvas import Canvas, Tile
+from .reading.grid import Window
 from .surfaces import Surface, described, surfaces
 from .writing.loading import present
 from .writing.maps import MapWriter, Preview, nothing_to_map
@@ -88,18 +90,28 @@ class Simulator:
                 spool.write(stored.tobytes())
             if level is not None:
                 drawn.areas.append(float(self._areas @ (stored > level)))
-            drawn.checked += [values[checked]] * (band <= _CHECKED)
-            drawn.previews += [Preview(self._grid)] * (band <= _SHOWN)
-            for tile, part in zip(self._tiles, self._parts):
-                if file:
-                    file.write(tile.window, tile.spread(stored[part]), band)
-                if band <= _SHOWN:
-                    drawn.previews[-1].add(tile.window, tile.spread(values[part]))
+            if band <= _CHECKED:
+                drawn.checked.append(values[checked])
+            if band <= _SHOWN:
+                drawn.previews.append(self._preview(values))
+            if file:
+                for window, cells in self._windows(stored):
+                    file.write(window, cells, band)
         if file:
             file.finish()
             style = raster_style(drawn.previews[0].values(), "value")
             present(run, OUTPUT_REALIZATIONS.name, destination, tr("realizations"), style, -20)
         return drawn
+
+    def _windows(self, values: Array) -> Iterator[tuple[Window, Array]]:
+        for tile, part in zip(self._tiles, self._parts):
+            yield tile.window, tile.spread(values[part])
+
+    def _preview(self, values: Array) -> Preview:
+        preview = Preview(self._grid)
+        for window, cells in self._windows(values):
+            preview.add(window, cells)
+        return preview
 
     def _summarize(self, spool: IO[bytes], chosen: list[Surface]) -> None:
         if not chosen:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 from qgis import core
 
 from ..engine import Note
-from .parameters.kinds import Parameter, is_blank
+from .parameters.kinds import Parameter, evaluated, is_blank
 from .parameters.outputs import Destination
 from .writing.staging import Staging
 
@@ -46,7 +46,7 @@ class Run:
 
     def optional(self, parameter: Parameter[T]) -> T | None:
         """The value of a parameter that this algorithm may not have."""
-        return self[parameter] if parameter in self else None
+        return self[parameter] if parameter.name in self._declared else None
 
     def arguments(self, *parameters: Parameter[Any]) -> dict[str, Any]:
         """Values by lower-case name, for an engine class whose settings are called the same."""
@@ -75,9 +75,8 @@ class Run:
             return ";".join(self._shown(item, item) for item in value)
         if isinstance(value, core.QgsReferencedRectangle):
             edges = (value.xMinimum(), value.xMaximum(), value.yMinimum(), value.yMaximum())
-            return ",".join(map(repr, edges)) + (
-                f" [{value.crs().authid()}]" * value.crs().isValid()
-            )
+            crs = f" [{value.crs().authid()}]" if value.crs().isValid() else ""
+            return ",".join(map(repr, edges)) + crs
         if isinstance(value, core.QgsProcessingFeatureSource):
             layer = self.layer_of(given)
             return value.sourceName() if layer is None else self._shown(layer, given)
@@ -90,8 +89,7 @@ class Run:
         """The layer that a raw parameter value names, or None."""
         if isinstance(given, core.QgsProcessingFeatureSourceDefinition):
             given = given.source
-        if isinstance(given, core.QgsProperty):
-            given = given.value(self.context.expressionContext(), "")[0]
+        given = evaluated(given, self.context)
         if isinstance(given, str) and given:
             return core.QgsProcessingUtils.mapLayerFromString(given, self.context)
         return given if isinstance(given, core.QgsMapLayer) else None

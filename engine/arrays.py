@@ -85,6 +85,6 @@ def tiles(points: Array, size: int) -> list[Array]:
 def weighted_quantiles(values: Array, weights: Array, probabilities: Array) -> Array:
     """Quantiles that place each value at the middle of its own weight."""
     order = np.argsort(values, kind="stable")
-    ordered = weights[order]
-    positions = (np.cumsum(ordered) - ordered / 2) / ordered.sum()
-    return np.interp(probabilities, positions, values[order])
+    ordered = weights[order] / weights.max()  # equal weights then add up without rounding
+    positions = np.cumsum(ordered) - ordered / 2
+    return np.interp(probabilities * ordered.sum(), positions, values[order])

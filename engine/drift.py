@@ -80,7 +80,7 @@ class Drift:
         scaled = (locations.coordinates - self.centre) / self.scale
         design = polynomial(scaled, self._terms)
         if locations.cells is not None:
-            # Over a cell, a product of two coordinates exceeds its central value by their covariance.
+            # A cell's mean of a product of coordinates is its central value plus their covariance.
             edges = locations.cells / self.scale
             for column, axes in zip(design.T, self._terms):
                 if len(axes) == 2:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,7 +49,8 @@ def propose_samples(
     if count > len(candidates):
         raise KrigboxError(
             tr(
-                "{count} points are asked for, but there are only {known} candidates. Ask for fewer.",
+                "{count} points are asked for, but there are only {known} candidates. Ask for "
+                "fewer.",
                 count=count,
                 known=len(candidates),
             )
@@ -70,11 +72,7 @@ def propose_samples(
     gains = []
     for _ in track(range(count)):
         own = np.maximum(np.diagonal(among), 0.0) + kriging.variogram.nugget + floor
-        gain = np.concatenate(
-            quiet_map(
-                lambda r: aim.gain(explained, toward[r] ** 2 / own[r, None]), slices(len(own), 64)
-            )
-        )
+        gain = aim.gains(explained, toward, own)
         gain[chosen] = -np.inf
         best = int(np.argmax(gain))
         chosen.append(best)
@@ -112,13 +110,22 @@ def _posterior(kriging: FittedKriging, candidates: Array, region: Array) -> tupl
     return joint[:, len(candidates) :].copy(), joint[:, : len(candidates)].copy()
 
 
-class _Aim:
-    """`gain` takes the share of each place's variance explained so far, and each candidate's."""
+class _Aim(ABC):
+    """`explained` is the share of each place's variance that the earlier choices explain."""
 
     start: float
 
+    @abstractmethod
     def gain(self, explained: Array, added: Array) -> Array:
-        raise NotImplementedError
+        """The fall in the criterion for each row of further shares."""
+
+    def gains(self, explained: Array, toward: Array, own: Array) -> Array:
+        """The gain of candidates with variances `own` and scaled covariances `toward`."""
+
+        def of(rows: slice) -> Array:
+            return self.gain(explained, toward[rows] ** 2 / own[rows, None])
+
+        return np.concatenate(quiet_map(of, slices(len(own), 64)))
 
 
 class _LeastVariance(_Aim):

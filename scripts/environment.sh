@@ -25,15 +25,20 @@ need_packages() {
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+need_venv() {
+    [ -x "$VENV/bin/pip" ] && return
+    need_packages python3-venv
+    "$SYSTEM_PYTHON" -m venv --system-site-packages "$VENV"
+}
+
 # need_tools FILE installs a requirements file into the virtual environment. The system's numpy
 # and scipy are pinned, because a second numpy breaks QGIS.
 need_tools() {
     local stamp
     stamp="$VENV/installed-$(cksum <"$1" | cut -d' ' -f1)"
     [ -f "$stamp" ] && return
-    need_packages python3-venv
+    need_venv
     echo "Installing into $VENV with pip: $(grep -v '^#' "$1" | xargs)"
-    [ -x "$VENV/bin/pip" ] || "$SYSTEM_PYTHON" -m venv --system-site-packages "$VENV"
     "$SYSTEM_PYTHON" -c 'import numpy, scipy; print(f"numpy=={numpy.__version__}\nscipy=={scipy.__version__}")' >"$VENV/constraints.txt"
     "$VENV/bin/pip" install -q --disable-pip-version-check -c "$VENV/constraints.txt" -r "$1"
     touch "$stamp"

@@ -1,6 +1,7 @@
 """Real QGIS without a window: layers in, algorithms run, files read back."""
 
 import csv
+import json
 import os
 import shutil
 import subprocess
@@ -19,6 +20,12 @@ ROOT = Path(__file__).resolve().parents[1]
 MEUSE = str(ROOT / "sample_data" / "meuse.geojson")
 AREA = str(ROOT / "sample_data" / "meuse_area.geojson")
 RIVER = str(ROOT / "sample_data" / "meuse_river_distance.tif")
+# Keeps the desktop from fetching QGIS's news feed.
+_OFFLINE = """[core]
+NewsFeed\\httpsfeedqgisorg\\disabled=true
+[app]
+news-feed\\items\\httpsfeedqgisorg\\disabled=true
+"""
 gdal.UseExceptions()
 
 
@@ -99,12 +106,15 @@ def run(key, log=None, context=None, **parameters):
     return results
 
 
+def _plain(value):
+    return value.item() if isinstance(value, np.generic) else value
+
+
 def features(geometries, crs="EPSG:28992", kind="Point", **columns):
     """A memory layer from WKT, or from rows of coordinates. None is NULL or no geometry."""
     start()
     layer = core.QgsVectorLayer(kind, "samples", "memory")
     layer.setCrs(core.QgsCoordinateReferenceSystem(crs))
-    columns = {n: c.tolist() if isinstance(c, np.ndarray) else list(c) for n, c in columns.items()}
     kinds = {n: str if any(isinstance(v, str) for v in c) else float for n, c in columns.items()}
     layer.dataProvider().addAttributes([compat.new_field(*pair) for pair in kinds.items()])
     layer.updateFields()
@@ -115,7 +125,7 @@ def features(geometries, crs="EPSG:28992", kind="Point", **columns):
             feature.setGeometry(core.QgsGeometry.fromWkt(shape))
         elif shape is not None:
             feature.setGeometry(core.QgsGeometry.fromPointXY(core.QgsPointXY(*map(float, shape))))
-        feature.setAttributes([column[row] for column in columns.values()])
+        feature.setAttributes([_plain(column[row]) for column in columns.values()])
         made.append(feature)
     assert layer.dataProvider().addFeatures(made)[0]
     return layer
@@ -169,7 +179,8 @@ def raster(path):
     dataset = gdal.Open(str(path))
     shape = dataset.RasterCount, dataset.RasterYSize, dataset.RasterXSize
     cells = np.frombuffer(dataset.ReadRaster(buf_type=gdal.GDT_Float64)).reshape(shape)
-    cells = np.where(cells == dataset.GetRasterBand(1).GetNoDataValue(), np.nan, cells)
+    valid = np.frombuffer(dataset.GetRasterBand(1).GetMaskBand().ReadRaster(), dtype=np.uint8)
+    cells = np.where(valid.reshape(shape[1:]), cells, np.nan)
     return Raster(cells, dataset.GetGeoTransform(), dataset.GetMetadata(), dataset.GetProjection())
 
 
@@ -212,3 +223,23 @@ class Profile:
         return subprocess.run(
             command, env=self.environment, cwd=self.plugins, capture_output=True, text=True
         )
+
+    def desktop(self, archive, folder):
+        """What `desktop.py` finds in the QGIS desktop, on a virtual screen."""
+        settings = self.plugins.parents[1] / "QGIS" / "QGIS3.ini"
+        settings.parent.mkdir()
+        settings.write_text(_OFFLINE)
+        environment = {
+            **self.environment,
+            "QT_QPA_PLATFORM": "xcb",
+            "KRIGBOX_DESKTOP_ZIP": str(archive),
+            "KRIGBOX_DESKTOP_FOLDER": str(folder),
+        }
+        program = shutil.which("qgis.bin") or "qgis"
+        screen = ["xvfb-run", "-a", "-s", "-screen 0 1400x900x24"]
+        options = ["--nologo", "--noversioncheck", "--code", ROOT / "test" / "desktop.py"]
+        done = subprocess.run(
+            [*screen, program, *options], env=environment, capture_output=True, timeout=1200
+        )
+        assert (folder / "found.json").exists(), done.stderr.decode()
+        return json.loads((folder / "found.json").read_text())

@@ -23,6 +23,13 @@ def is_blank(value: object) -> bool:
     return compat.is_null(value) or (isinstance(value, (str, list)) and not value)
 
 
+def evaluated(value: Any, context: Any) -> Any:
+    """A raw parameter value, or the result of its expression if it is data-defined."""
+    if isinstance(value, core.QgsProperty):
+        return value.value(context.expressionContext(), None)[0]
+    return value
+
+
 @dataclass(frozen=True, eq=False)
 class Parameter(ABC, Generic[T]):
     """An input or output. `name` is public API."""
@@ -41,6 +48,9 @@ class Parameter(ABC, Generic[T]):
 
     def precheck(self, value: object) -> None:
         """Refuse a raw value in better words than QGIS's own check would."""
+
+
+Parameters = tuple[Parameter[Any], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,9 +184,7 @@ class _Numeric(Parameter[T]):
             )
 
     def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> Any:
-        value = values.get(self.name)
-        if isinstance(value, core.QgsProperty):
-            value = value.value(context.expressionContext(), None)[0]
+        value = evaluated(values.get(self.name), context)
         self.precheck(value)
         if is_blank(value):
             return self.default
@@ -254,12 +262,6 @@ class _Options(Parameter[T]):
         ]
         return list(dict.fromkeys(self._key(item) for item in items))
 
-    def _given(self, values: Mapping[str, Any], context: Any) -> object:
-        value = values.get(self.name)
-        if isinstance(value, core.QgsProperty):
-            return value.value(context.expressionContext(), None)[0]
-        return value
-
     def precheck(self, value: object) -> None:
         if not isinstance(value, core.QgsProperty):
             self._keys(value)
@@ -281,7 +283,7 @@ class Choice(_Options[str]):
         return _KeyedEnum(self.name, self.label, list(self.options.values()), False, index)
 
     def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> str:
-        value = self._given(values, context)
+        value = evaluated(values.get(self.name), context)
         return self.default_key if is_blank(value) else self._key(value)
 
 
@@ -292,7 +294,7 @@ class Choices(_Options["list[str]"]):
         return _KeyedEnum(self.name, self.label, list(self.options.values()), True, None, True)
 
     def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> list[str]:
-        return self._keys(self._given(values, context))
+        return self._keys(evaluated(values.get(self.name), context))
 
 
 class Extent(Parameter[Any]):

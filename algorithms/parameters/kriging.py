@@ -128,7 +128,8 @@ BLOCK = Flag(
     "BLOCK",
     tr("Predict cell averages"),
     tr(
-        "Block kriging of each raster cell. Not with a transform. Points are still predicted as points."
+        "Block kriging of each raster cell. Not with a transform. Points are still predicted as "
+        "points."
     ),
 )
 MEAN = OptionalNumber(

@@ -10,7 +10,7 @@ from qgis import core
 
 from ...engine.language import tr
 from .. import compat
-from .kinds import Parameter, is_blank
+from .kinds import Parameter, evaluated, is_blank
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +35,7 @@ def _target(value: Any, context: Any) -> str:
     """The destination as the user gave it."""
     if isinstance(value, core.QgsProcessingOutputLayerDefinition):
         value = value.sink
-    if isinstance(value, core.QgsProperty):
-        value = value.value(context.expressionContext(), "")[0]
+    value = evaluated(value, context)
     return "" if is_blank(value) else str(value)
 
 

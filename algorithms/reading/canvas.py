@@ -14,15 +14,15 @@ from ...engine.arrays import Array
 from ...engine.language import tr
 from ...engine.packages import spatial
 from ..parameters.kriging import BLOCK
-from ..parameters.maps import CELL_SIZE, CLIP_TO_SAMPLES, EXTENT, MASK, TEMPLATE
+from ..parameters.maps import CLIP_TO_SAMPLES, MASK, TEMPLATE
 from ..parameters.samples import DOMAIN_FIELD, DOMAINS
 from ..run import Run
-from .grid import Grid, Window, round_size
+from .grid import Window, box_of, round_size
+from .layout import adopt_grid, lay_out_grid
 from .polygons import Polygons
 from .survey import Survey
 
 MOST_CELLS = 500_000_000
-_MARGIN = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +40,6 @@ class Tile:
         whole = np.full(len(self.inside), np.nan)
         whole[self.inside] = values
         return whole
-
-
-def box_of(xy: Array) -> Array:
-    """The lower-left and upper-right corners of some points."""
-    return np.array([np.nanmin(xy, axis=0), np.nanmax(xy, axis=0)])
 
 
 def _gap(boxes: Array, box: Array) -> float:
@@ -89,84 +84,23 @@ class Canvas:
                 tr("The samples have no place in the template's CRS. Check both CRSs.")
             )
         self._mask = read_mask(run, survey, crs)
-        self.grid = self._adopt(run, template, crs) if template else self._lay_out(run, crs)
+        if template:
+            self.grid = adopt_grid(run, template, crs)
+        else:
+            self.grid = lay_out_grid(run, space, self.sample_xy, self._mask)
         self._require_at_most(most_cells)
-        if (
-            not self._mask
-            and _gap(self.grid.box[None], box_of(self.sample_xy)) > 0.25
-            and not crs.isGeographic()
-        ):
+        remote = _gap(self.grid.box[None], box_of(self.sample_xy)) > 0.25
+        if remote and not self._mask and not crs.isGeographic():
             run.warn(
                 tr(
-                    "The map lies far from the samples, so it shows little but their mean. Check the extent and its CRS."
+                    "The map lies far from the samples, so it shows little but their mean. Check "
+                    "the extent and its CRS."
                 )
             )
         self._hull = self._hull_sides() if run.optional(CLIP_TO_SAMPLES) else None
         self._domains = None
         if survey.domains:
             self._domains = Polygons(run[DOMAINS], space, crs, run[DOMAIN_FIELD])
-
-    def _adopt(self, run: Run, template: Any, crs: Any) -> Grid:
-        if run[CELL_SIZE] is not None or run[EXTENT] is not None:
-            run.warn(tr("The template sets the grid, so the cell size and extent are not used."))
-        box, columns, rows = template.extent(), template.width(), template.height()
-        if not columns or not rows:
-            raise KrigboxError(tr("The template has no cells of its own. Choose a raster file."))
-        return Grid(
-            crs,
-            box.xMinimum(),
-            box.yMaximum(),
-            box.width() / columns,
-            box.height() / rows,
-            columns,
-            rows,
-        )
-
-    def _lay_out(self, run: Run, crs: Any) -> Grid:
-        extent, size = run.optional(EXTENT), run.optional(CELL_SIZE)
-        samples = box_of(self.sample_xy)
-        if extent is not None:
-            box = self._extent_box(extent, crs)
-        elif self._mask:
-            box = box_of(self._mask.boxes.reshape(-1, 2))
-        else:
-            box = samples + _MARGIN * np.ptp(samples, axis=0).max() * np.array([[-1], [1]])
-        side = float(np.ptp(box, axis=0).max())
-        spacing = np.sqrt(np.ptp(samples, axis=0).prod() / len(self.sample_xy))
-        usual = round_size(float(np.clip(spacing / 2, side / 1500, side / 200)))
-        size = usual if size is None else size
-        if not side * 1e-12 < size <= (90 if crs.isGeographic() else np.inf) or (
-            size > side and extent is None
-        ):
-            raise KrigboxError(
-                tr(
-                    "A cell size of {size:g} does not suit a map {side:.4g} across. It is in the "
-                    "units of the output CRS, degrees if that is geographic: try {usual:g}.",
-                    size=size,
-                    side=side,
-                    usual=usual,
-                )
-            )
-        if extent is None and not self._mask:
-            box = np.array([np.floor(box[0] / size), np.ceil(box[1] / size)]) * size
-            if crs.isGeographic():
-                box[:, 1] = np.clip(box[:, 1], -90, 90)
-                if np.ptp(box[:, 0]) > 360:
-                    box[:, 0] = -180, 180
-        return Grid.covering(crs, box, size)
-
-    def _extent_box(self, extent: Any, crs: Any) -> Array:
-        box = np.array(
-            [[extent.xMinimum(), extent.yMinimum()], [extent.xMaximum(), extent.yMaximum()]]
-        )
-        if not extent.crs().isValid() or extent.crs() == crs:
-            return box
-        corners = box[[[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]], [0, 1]]
-        ring = np.vstack([np.linspace(a, b, 50) for a, b in zip(corners, corners[1:])])
-        ring = self._survey.space.outline(ring, extent.crs(), crs)
-        if len(ring) < 3:
-            raise KrigboxError(tr("The extent has no place in the output CRS. Check its own CRS."))
-        return box_of(ring)
 
     def _require_at_most(self, most: int) -> None:
         grid = self.grid
@@ -244,11 +178,8 @@ class Canvas:
     def cell_areas(self, tile: Tile) -> Array:
         """The ground area of each mapped cell of a tile."""
         edges = self._cell_edges(self.grid.centres(tile.window)[tile.inside])
-        first, second = edges[:, 0], edges[:, 1]
-        squared = (first**2).sum(axis=1) * (second**2).sum(axis=1) - (first * second).sum(
-            axis=1
-        ) ** 2
-        return np.sqrt(np.maximum(squared, 0.0))
+        products = np.einsum("nid,njd->ijn", edges, edges)
+        return np.sqrt(np.maximum(products[0, 0] * products[1, 1] - products[0, 1] ** 2, 0.0))
 
     def _cell_edges(self, xy: Array) -> Array:
         """The two edge vectors, in engine coordinates, of the cells with these centres."""
@@ -256,9 +187,8 @@ class Canvas:
         steps = np.diag([grid.width, grid.height])
         if not grid.crs.isGeographic() and grid.crs == space.crs:
             return np.broadcast_to(steps, (len(xy), 2, 2))
-        edges = [
-            2
-            * (space.cartesian(xy + step / 4, grid.crs) - space.cartesian(xy - step / 4, grid.crs))
-            for step in steps
-        ]
-        return np.nan_to_num(np.stack(edges, axis=1))
+        ahead, behind = (
+            np.stack([space.cartesian(xy + sign * step / 4, grid.crs) for step in steps], axis=1)
+            for sign in (1, -1)
+        )
+        return np.nan_to_num(2 * (ahead - behind))

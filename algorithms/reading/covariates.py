@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -28,10 +29,9 @@ class RasterSampler:
 
     def __init__(self, layer: Any, context: Any) -> None:
         self.name, self._crs, self._context = layer.name(), layer.crs(), context
-        try:
+        self._dataset: Any = None
+        with suppress(RuntimeError):
             self._dataset = gdal.Open(layer.source()) if layer.providerType() == "gdal" else None
-        except RuntimeError:
-            self._dataset = None
         if self._dataset is None or not self._dataset.RasterCount:
             raise KrigboxError(
                 tr(

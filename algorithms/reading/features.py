@@ -125,7 +125,8 @@ def _parts(feature: Any) -> list[float]:
     if QgsWkbTypes.geometryType(geometry.wkbType()) != compat.POINT_GEOMETRY:
         raise KrigboxError(
             tr(
-                "Feature {id} is not a point. Keep only the points, with 'Filter by geometry type'.",
+                "Feature {id} is not a point. Keep only the points, with 'Filter by geometry "
+                "type'.",
                 id=feature.id(),
             )
         )

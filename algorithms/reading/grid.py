@@ -36,10 +36,11 @@ class Grid:
     rows: int
 
     @staticmethod
-    def covering(crs: Any, box: Array, size: float) -> Grid:
-        """Square cells from the box's top-left corner, grown right and down to whole cells."""
-        columns, rows = (max(math.ceil(side / size - 1e-7), 1) for side in box[1] - box[0])
-        return Grid(crs, float(box[0, 0]), float(box[1, 1]), size, size, columns, rows)
+    def covering(crs: Any, box: Array, width: float, height: float) -> Grid:
+        """Cells from the box's top-left corner, grown right and down to whole cells."""
+        counts = (box[1] - box[0]) / [width, height]
+        columns, rows = (max(math.ceil(count - 1e-7), 1) for count in counts)
+        return Grid(crs, float(box[0, 0]), float(box[1, 1]), width, height, columns, rows)
 
     @property
     def cells(self) -> int:
@@ -84,9 +85,8 @@ class Grid:
         """The cell centres of a window, row by row from the top."""
         centres = np.empty((window.rows, window.columns, 2))
         centres[..., 0] = self.left + (window.column + 0.5 + np.arange(window.columns)) * self.width
-        centres[..., 1] = (self.top - (window.row + 0.5 + np.arange(window.rows)) * self.height)[
-            :, None
-        ]
+        down = window.row + 0.5 + np.arange(window.rows)
+        centres[..., 1] = self.top - down[:, None] * self.height
         return centres.reshape(-1, 2)
 
     def resampled(self, factor: float) -> Grid:
@@ -94,6 +94,11 @@ class Grid:
         columns, rows = (max(round(count / factor), 1) for count in (self.columns, self.rows))
         width, height = self.width * self.columns / columns, self.height * self.rows / rows
         return replace(self, width=width, height=height, columns=columns, rows=rows)
+
+
+def box_of(xy: Array) -> Array:
+    """The lower-left and upper-right corners of some points."""
+    return np.array([np.nanmin(xy, axis=0), np.nanmax(xy, axis=0)])
 
 
 def round_size(size: float, up: bool = False) -> float:

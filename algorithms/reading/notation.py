@@ -18,23 +18,10 @@ _MISSING = frozenset(
 # Below a limit that the text does not give. "n.d." may also mean "no data".
 _UNDETECTED = frozenset(
     [
-        "nd",
-        "bdl",
-        "bd",
-        "bld",
-        "blq",
-        "bql",
-        "dl",
-        "lod",
-        "loq",
-        "mdl",
-        "rl",
-        "ld",
-        "lq",
-        "bg",
-        "nn",
+        *("nd", "bdl", "bd", "bld", "blq", "bql", "dl", "lod", "loq", "mdl", "rl", "ld", "lq"),
+        *("bg", "nn", "notdetected", "nondetect", "belowdetection", "belowdetectionlimit"),
+        *("trace", "tr"),
     ]
-    + ["notdetected", "nondetect", "belowdetection", "belowdetectionlimit", "trace", "tr"]
 )
 _SPREADSHEET_ERROR = re.compile(r"#[^\W\d][\w/¡¿.]*[!?]?|#[¡¿][\w/]+[!?]|#+|err:\d+", re.IGNORECASE)
 _CHARACTERS = str.maketrans(

@@ -13,23 +13,9 @@ from ..run import Run
 from .features import Points
 from .space import Space, degrees_per_unit, transform_points
 
-_NO_DATA_CODES = np.array(
-    [
-        -9,
-        -99,
-        -999,
-        -9999,
-        -99999,
-        -999999,
-        -999.25,
-        -999.9,
-        -99.9,
-        -32768,
-        -32767,
-        9999,
-        99999,
-        999999,
-    ]
+_NO_DATA_CODES = (
+    *(-9, -99, -999, -9999, -99999, -999999, -999.25, -999.9, -99.9),
+    *(-32768, -32767, 9999, 99999, 999999),
 )
 
 

@@ -102,9 +102,8 @@ class Polygons:
                 for turn in self._turns():
                     feature = ogr.Feature(layer.GetLayerDefn())
                     feature.SetField(0, code + 1)
-                    feature.SetGeometry(
-                        ogr.CreateGeometryFromWkb(_wkb([r + [turn, 0] for r in rings]))
-                    )
+                    moved = [np.add(ring, (turn, 0)) for ring in rings]
+                    feature.SetGeometry(ogr.CreateGeometryFromWkb(_wkb(moved)))
                     layer.CreateFeature(feature)
         return self._dataset.GetLayer(0)
 
@@ -137,7 +136,7 @@ class Polygons:
 
 
 def _any_plane() -> Any:
-    """One stand-in CRS for both sides of the rasterizer, so that it neither warns nor transforms."""
+    """A stand-in CRS for both sides of the rasterizer, so that it neither warns nor transforms."""
     reference = osr.SpatialReference()
     reference.SetLocalCS("plane")
     return reference

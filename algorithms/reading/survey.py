@@ -149,30 +149,21 @@ def _with_covariates(run: Run, covariates: Covariates, table: Array, usable: Arr
 
 def _check_values(run: Run, points: Points, values: Array, weights: Array | None) -> None:
     kind = run.optional(TRANSFORM) or "none"
-    checks = [
-        (inadmissible(kind, values), values, lambda count: refusal(kind, count)),
-        (
-            np.abs(values) > 1e37,
-            values,
-            lambda _: tr(
-                "Some values are beyond what a raster can hold. If they mean no data, give that number as MISSING_VALUE."
-            ),
-        ),
-    ]
-    if weights is not None:
-        wrong = (weights < 0) | (not weights.any())
-        checks.append(
-            (
-                wrong,
-                weights,
-                lambda _: tr(
-                    "Weights must be zero or more, and not all zero. Choose another weight field."
-                ),
-            )
-        )
-    for wrong, shown, problem in checks:
+
+    def refuse(wrong: Array, shown: Array, problem: str) -> None:
         if wrong.any():
-            raise KrigboxError(f"{problem(int(wrong.sum()))} ({points.examples(wrong, shown)})")
+            raise KrigboxError(f"{problem} ({points.examples(wrong, shown)})")
+
+    unfit = inadmissible(kind, values)
+    refuse(unfit, values, refusal(kind, int(unfit.sum())))
+    huge = tr(
+        "Some values are beyond what a raster can hold. If they mean no data, give that number as "
+        "MISSING_VALUE."
+    )
+    refuse(np.abs(values) > 1e37, values, huge)
+    if weights is not None:
+        problem = tr("Weights must be zero or more, and not all zero. Choose another weight field.")
+        refuse((weights < 0) | (not weights.any()), weights, problem)
 
 
 def _merged(run: Run, survey: Survey) -> Survey:

@@ -33,7 +33,8 @@ def read_targets(run: Run, survey: Survey) -> Targets | None:
         if run.wants(OUTPUT_POINTS) or run[TARGET_FIELD]:
             raise KrigboxError(
                 tr(
-                    "OUTPUT_POINTS and TARGET_FIELD need target points. Give TARGETS, or leave them out."
+                    "OUTPUT_POINTS and TARGET_FIELD need target points. Give TARGETS, or leave "
+                    "them out."
                 )
             )
         return None

@@ -49,7 +49,8 @@ def _summary(page: Page, finished: list[Contestant], scheme: str, score: str) ->
         page.lead(
             first,
             tr(
-                "These samples cannot tell it from: {names}. Among tied methods, prefer the simplest.",
+                "These samples cannot tell it from: {names}. Among tied methods, prefer the "
+                "simplest.",
                 names="; ".join(tied),
             ),
         )
@@ -83,7 +84,8 @@ def _ranking(page: Page, finished: list[Contestant], scheme: str, score: str) ->
     page.table(("rank", "method", *shown, tr("gap to the best"), "", "seconds"), rows)
     places = [one.standings[scheme] for one in finished]
     caption = tr(
-        "Each method's gap to the best, with two standard errors of the paired difference. Grey marks a tie."
+        "Each method's gap to the best, with two standard errors of the paired difference. Grey "
+        "marks a tie."
     )
     with page.figure(caption, height=1.2 + 0.25 * len(places)) as (axes,):
         for row, place in enumerate(places):

@@ -166,7 +166,8 @@ def _stationarity(page: Page, found: Findings, azimuths: Sequence[float], unit: 
         [(name, number(value, 7)) for name, value in zip(names, linear_trend(samples))],
     )
     caption = tr(
-        "Local mean and variance along each direction. Level lines suggest that one model holds everywhere."
+        "Local mean and variance along each direction. Level lines suggest that one model holds "
+        "everywhere."
     )
     with page.figure(caption, 2, height=3.0) as (means, variances):
         for index, azimuth in enumerate(azimuths):
@@ -183,7 +184,8 @@ def _stationarity(page: Page, found: Findings, azimuths: Sequence[float], unit: 
         means.legend(fontsize=8, frameon=False)
     windows = moving_windows(samples)
     caption = tr(
-        "Moving windows. Spread that rises with the mean, the proportional effect, calls for a transform."
+        "Moving windows. Spread that rises with the mean, the proportional effect, calls for a "
+        "transform."
     )
     with page.figure(caption, height=3.0) as (axes,):
         axes.scatter(*windows, s=14, color=plots.MAIN)

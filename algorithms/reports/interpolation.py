@@ -31,7 +31,8 @@ def interpolation_report(outcome: Outcome, describe: Callable[[Page, Outcome], N
     else:
         page.lead(
             tr(
-                "This map was not validated, so its accuracy is unknown. Turn on cross-validation to find out."
+                "This map was not validated, so its accuracy is unknown. Turn on cross-validation "
+                "to find out."
             )
         )
     _maps(page, outcome)

@@ -22,7 +22,8 @@ def tuning_section(page: Page, curves: Sequence[Curve | None]) -> None:
         return
     page.heading(tr("Tuning"))
     caption = tr(
-        "The score of each value tried inside the training data; lower is better. The dashed line marks the choice."
+        "The score of each value tried inside the training data; lower is better. The dashed line "
+        "marks the choice."
     )
     with page.figure(caption, len(shown), 3, height=2.9) as panels:
         for axes, curve in zip(panels, shown):

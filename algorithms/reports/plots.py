@@ -16,7 +16,10 @@ from .page import literal
 
 MAIN, ACCENT, MUTED = "#2c728e", "#d9622b", "#7a8591"
 MOST_DOTS = 5000
-_CLASSES = f"{MAIN} {ACCENT} #4c9a3f #8a4f9e #c9a400 #8c564b #e377c2 #17becf #444444 #a6cf54 #f2a672 #9aa9e0".split()
+_CLASSES = (
+    *(MAIN, ACCENT, "#4c9a3f", "#8a4f9e", "#c9a400", "#8c564b"),
+    *("#e377c2", "#17becf", "#444444", "#a6cf54", "#f2a672", "#9aa9e0"),
+)
 
 _colors = LazyModule("matplotlib.colors")
 

@@ -99,13 +99,15 @@ def _normality(page: Page, fitted: FittedSimulation, unit: str) -> None:
     if np.median(np.abs(ratio / NORMAL_RATIO - 1)) > 0.08:
         page.text(
             tr(
-                "The pairs depart from bivariate normality, so the ground may have sharper edges than the realizations. Consider separate domains."
+                "The pairs depart from bivariate normality, so the ground may have sharper edges "
+                "than the realizations. Consider separate domains."
             )
         )
     else:
         page.text(tr("The pairs are close to bivariate normal, as the simulation assumes."))
     caption = tr(
-        "Mean absolute difference over root mean square difference. It is 0.80, the line, for bivariate normal pairs."
+        "Mean absolute difference over root mean square difference. It is 0.80, the line, for "
+        "bivariate normal pairs."
     )
     with page.figure(caption, height=2.8) as (axes,):
         axes.plot(distance, ratio, "o-", color=plots.MAIN, markersize=4)

@@ -63,7 +63,8 @@ def som_section(page: Page, trained: FittedMap, coordinates: Array, names: Seque
         return
     links = np.argwhere(np.triu(trained.adjacent))
     caption = tr(
-        "Bright links in the neighbour distances separate clusters. Hits count each neuron's samples."
+        "Bright links in the neighbour distances separate clusters. Hits count each neuron's "
+        "samples."
     )
     with page.figure(caption, 6, 3, height=3.0) as (
         topology,

@@ -26,7 +26,8 @@ def weighting_section(
     page.heading(tr("Distribution"))
     page.table(STATISTIC_COLUMNS, statistics)
     caption = tr(
-        "Where the Q-Q plot leaves the grey line, the raw samples misstate that part of the distribution."
+        "Where the Q-Q plot leaves the grey line, the raw samples misstate that part of the "
+        "distribution."
     )
     with page.figure(caption, 2) as (histograms, quantiles):
         edges = plots.bin_edges(np.r_[raw, values.min(), values.max()])

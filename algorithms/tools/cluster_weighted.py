@@ -38,7 +38,8 @@ SELECTION = Choice(
     "SELECTION",
     tr("Choose the number by"),
     tr(
-        "The bootstrap scores prediction on held-out samples; BIC scores the fit, less its complexity."
+        "The bootstrap scores prediction on held-out samples; BIC scores the fit, less its "
+        "complexity."
     ),
     {"bootstrap": tr("Bootstrap error"), "bic": tr("BIC")},
 )
@@ -49,7 +50,8 @@ OUTPUT_ELLIPSES = VectorOutput(
     "OUTPUT_ELLIPSES",
     tr("Component ellipses"),
     tr(
-        "Each component at two standard deviations, with component, share, major, minor and azimuth."
+        "Each component at two standard deviations, with component, share, major, minor and "
+        "azimuth."
     ),
     kind=compat.POLYGONS,
 )
@@ -100,7 +102,8 @@ class ClusterWeightedAlgorithm(Interpolator):
         rows, rings = _ellipses(fitted)
         page.heading(tr("Components"))
         caption = tr(
-            "Each component's ellipse at two standard deviations, and its local model's contours within it."
+            "Each component's ellipse at two standard deviations, and its local model's contours "
+            "within it."
         )
         with page.figure(caption, 2, height=4.4) as (regions, models):
             plots.draw_points(

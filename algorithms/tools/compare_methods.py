@@ -90,7 +90,8 @@ class CompareMethodsAlgorithm(Algorithm):
         if run[maps.VALIDATION] == "none" and not run[maps.TARGET_FIELD]:
             raise KrigboxError(
                 tr(
-                    "There is nothing to compare by. Turn validation on, or give targets with known values."
+                    "There is nothing to compare by. Turn validation on, or give targets with "
+                    "known values."
                 )
             )
         survey, mapped = read_survey(run), run.wants(OUTPUT_FOLDER)

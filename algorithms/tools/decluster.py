@@ -65,7 +65,8 @@ ORIGINS = Integer(
     "ORIGINS",
     tr("Grid origins"),
     tr(
-        "Cell weights are averaged over this many shifted grids. 1: one grid at the samples' lower-left corner."
+        "Cell weights are averaged over this many shifted grids. 1: one grid at the samples' "
+        "lower-left corner."
     ),
     DEFAULT_ORIGINS,
     1,
@@ -128,11 +129,12 @@ class DeclusterAlgorithm(Algorithm):
         if run.wants(OUTPUT_CELLS) and (by_cells or elevation):
             raise KrigboxError(
                 tr(
-                    "Only polygonal declustering in 2D has polygons. Choose that, or skip OUTPUT_CELLS."
+                    "Only polygonal declustering in 2D has polygons. Choose that, or skip "
+                    "OUTPUT_CELLS."
                 )
             )
-        for parameter in (CELL_SIZE, Y_RATIO, Z_RATIO):
-            require_positive(parameter.name, run[parameter])
+        for name, value in run.arguments(CELL_SIZE, Y_RATIO, Z_RATIO).items():
+            require_positive(name.upper(), value)
         survey = read_survey(run, numeric=[elevation])
         survey.space.require_plane(not by_cells or bool(elevation))
         mask = read_mask(run, survey, survey.space.crs)
@@ -235,7 +237,8 @@ def _report(
     caption = tr("Samples in clusters weigh less.")
     if scan:
         caption += " " + tr(
-            "The dashed line marks the cell size used; a good one is near the spacing of the sparse samples."
+            "The dashed line marks the cell size used; a good one is near the spacing of the "
+            "sparse samples."
         )
     with page.figure(caption, 1 + bool(scan), height=4.2) as panels:
         plots.draw_points(panels[0], survey.space.flat(survey.samples.coordinates), weights, "")

@@ -47,7 +47,8 @@ OUTPUT_FLAGS = VectorOutput(
     "OUTPUT_FLAGS",
     tr("Flagged samples"),
     tr(
-        "Duplicates, values at a detection limit and spatial outliers, with flag, replicates, at_limit and outlier."
+        "Duplicates, values at a detection limit and spatial outliers, with flag, replicates, "
+        "at_limit and outlier."
     ),
     True,
 )

@@ -16,7 +16,8 @@ FEATURE_NEIGHBOURS = Integer(
     "FEATURE_NEIGHBOURS",
     tr("Neighbours for the features (0: tuned)"),
     tr(
-        "How many of the nearest samples describe a place. With 0, the report shows the sensitivity."
+        "How many of the nearest samples describe a place. With 0, the report shows the "
+        "sensitivity."
     ),
     feature_free.NEIGHBOURS,
     0,

@@ -18,7 +18,8 @@ KERNEL = Choice(
     "KERNEL",
     tr("Smoothing kernel"),
     tr(
-        "From Uniform on, weights end at the bandwidth, and a place beyond it takes the nearest sample."
+        "From Uniform on, weights end at the bandwidth, and a place beyond it takes the nearest "
+        "sample."
     ),
     {
         "gaussian": tr("Gaussian"),
@@ -36,7 +37,8 @@ BANDWIDTH = OptionalNumber(
     "BANDWIDTH",
     tr("Bandwidth"),
     tr(
-        "The distance b in a weight such as exp(-d²/b²), in the layer's units or metres. Blank: cross-validated."
+        "The distance b in a weight such as exp(-d²/b²), in the layer's units or metres. Blank: "
+        "cross-validated."
     ),
     minimum=0,
 )

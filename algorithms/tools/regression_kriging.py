@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 from ...engine import Method, RegressionKriging
 from ...engine.language import tr
 from ...engine.methods.residual_kriging import FittedResidualKriging
 from ..interpolator import Interpolator
 from ..outcome import Outcome
 from ..parameters import kriging, learning, maps
+from ..parameters.kinds import Parameters
 from ..parameters.samples import CATEGORICAL, COVARIATE_FIELDS, COVARIATES, SEED
 from ..reading.survey import Survey
 from ..reports.learning import decomposition_section, importance_section, tuning_section
@@ -24,8 +27,12 @@ class RegressionKrigingAlgorithm(Interpolator):
         "Without covariates, the regression is on the coordinates."
     )
     keywords = "random forest,svm,covariates,digital soil mapping,machine learning"
-    settings = (COVARIATES, learning.REGRESSOR, learning.KRIGE_RESIDUALS)
-    fine_settings = (COVARIATE_FIELDS, CATEGORICAL, *learning.RESIDUAL_SETTINGS)
+    settings: ClassVar[Parameters] = (COVARIATES, learning.REGRESSOR, learning.KRIGE_RESIDUALS)
+    fine_settings: ClassVar[Parameters] = (
+        COVARIATE_FIELDS,
+        CATEGORICAL,
+        *learning.RESIDUAL_SETTINGS,
+    )
     extra_files = maps.TREND_OUTPUTS
     extra_values = (kriging.FITTED_VARIOGRAM,)
 

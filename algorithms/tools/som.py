@@ -37,7 +37,8 @@ OUTPUT_NEURONS = VectorOutput(
     "OUTPUT_NEURONS",
     tr("Neurons"),
     tr(
-        "Each neuron at its x and y weights, with neuron, row, column, hits, and w_ before each field's name."
+        "Each neuron at its x and y weights, with neuron, row, column, hits, and w_ before each "
+        "field's name."
     ),
     True,
 )

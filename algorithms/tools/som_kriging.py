@@ -20,7 +20,8 @@ POOL = Integer(
     "POOL",
     tr("Samples to pool"),
     tr(
-        "The nearest neurons are added until they hold this many samples; five if the nearest is empty."
+        "The nearest neurons are added until they hold this many samples; five if the nearest is "
+        "empty."
     ),
     30,
     1,

@@ -36,7 +36,8 @@ STRATA = OptionalInteger(
     "STRATA",
     tr("Number of strata"),
     tr(
-        "Without domain polygons, a regression tree on the coordinates finds this many. Blank: tuned from 2 to 10."
+        "Without domain polygons, a regression tree on the coordinates finds this many. Blank: "
+        "tuned from 2 to 10."
     ),
     None,
     1,
@@ -77,7 +78,8 @@ class StratifiedKrigingAlgorithm(Interpolator):
             if survey.covariates:
                 run.warn(
                     tr(
-                        "Kriging in each domain does not use the covariates. Choose a regressor to use them."
+                        "Kriging in each domain does not use the covariates. Choose a regressor "
+                        "to use them."
                     )
                 )
         names = tuple(survey.domains.labels) if survey.domains else ()

@@ -20,7 +20,8 @@ BANDWIDTH = OptionalNumber(
     "BANDWIDTH",
     tr("Trend bandwidth"),
     tr(
-        "The Gaussian kernel's standard deviation, in the layer's units or metres. Blank: tuned near the size of the region."
+        "The Gaussian kernel's standard deviation, in the layer's units or metres. Blank: tuned "
+        "near the size of the region."
     ),
     minimum=0,
 )

@@ -47,9 +47,8 @@ class Preview:
         self.low = np.fmin(self.low, np.fmin.reduce(values))
         self.high = np.fmax(self.high, np.fmax.reduce(values))
         step = self._step
-        kept = values.reshape(window.rows, -1)[
-            -window.row % step :: step, -window.column % step :: step
-        ]
+        top, left = -window.row % step, -window.column % step
+        kept = values.reshape(window.rows, -1)[top::step, left::step]
         row, column = -(-window.row // step), -(-window.column // step)
         self.cells[row : row + kept.shape[0], column : column + kept.shape[1]] = kept
 

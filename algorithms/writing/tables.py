@@ -106,9 +106,9 @@ def write_table(
 
 def point_geometry(xy: Array) -> Any:
     """A point, or None for NaN."""
-    return (
-        None if np.isnan(xy).any() else core.QgsGeometry.fromPointXY(core.QgsPointXY(*xy.tolist()))
-    )
+    if np.isnan(xy).any():
+        return None
+    return core.QgsGeometry.fromPointXY(core.QgsPointXY(*xy.tolist()))
 
 
 def write_points(
@@ -119,7 +119,7 @@ def write_points(
     style: Style | None = None,
     reorder: bool = False,
 ) -> None:
-    """Write points in input order, or with `reorder` in their own, with their own attributes and new columns.
+    """Write points with their attributes and new columns, in input order unless `reorder`.
 
     The new columns keep their names, so an input field of the same name is renamed. An integer
     column's -1 is written as NULL.
@@ -133,26 +133,27 @@ def write_points(
             field.setName(_free_name(field.name(), taken))
     kinds = {"f": float, "i": int, "U": str}
     fields += [compat.new_field(name, kinds[column.dtype.kind]) for name, column in columns.items()]
-    new = [np.where(c == -1, None, c) if c.dtype.kind == "i" else c for c in columns.values()]
+    new = [_with_nulls(column) for column in columns.values()]
 
     def matched() -> Iterator[tuple[int, Row]]:
         wanted = {int(points.ids[own[0]]): own for own in groups(points.ids)}
         for feature in features_of(points.source):
             for row in wanted.pop(feature.id(), ()):
-                yield (
-                    row,
-                    (point_geometry(points.xy[row]), feature.attributes() + [c[row] for c in new]),
-                )
+                attributes = feature.attributes() + [column[row] for column in new]
+                yield row, (point_geometry(points.xy[row]), attributes)
         if wanted:
             raise KrigboxError(tr("The layer changed during the run. Save it and run again."))
 
     def rows() -> Iterator[Row]:
-        return (
-            row
-            for _, row in (sorted(matched(), key=lambda pair: pair[0]) if reorder else matched())
-        )
+        pairs = sorted(matched(), key=lambda pair: pair[0]) if reorder else matched()
+        return (row for _, row in pairs)
 
     _write(run, output, fields, (compat.WKB_POINT, points.source.sourceCrs()), rows, style)
+
+
+def _with_nulls(column: Array) -> list[Any]:
+    whole = column.dtype.kind == "i"
+    return [None if whole and value == -1 else value for value in column.tolist()]
 
 
 def _free_name(name: str, taken: set[str]) -> str:

@@ -32,7 +32,5 @@ class Empirical(Prediction):
         return self
 
     def _moments(self) -> tuple[Array, Array]:
-        values = self._values
-        return values.mean(axis=0, dtype=float), values.std(
-            axis=0, dtype=float, ddof=int(len(values) > 1)
-        )
+        values, correction = self._values, int(len(self._values) > 1)
+        return values.mean(axis=0, dtype=float), values.std(axis=0, dtype=float, ddof=correction)

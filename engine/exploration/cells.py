@@ -64,7 +64,7 @@ class CellScan:
 def scan_cells(
     samples: Samples, shape: Sequence[float] | None = None, origins: int = DEFAULT_ORIGINS
 ) -> CellScan:
-    """Try sizes from the sample spacing to half the extent. `shape` gives the cell's proportions."""
+    """Try sizes from the sample spacing to half the extent. `shape` is the cell's proportions."""
     samples = samples.at_most(_SCAN_SAMPLES)
     points = samples.coordinates / (1.0 if shape is None else np.asarray(shape))
     largest = np.ptp(points, axis=0).max() / 2

@@ -51,31 +51,32 @@ def constant_warning() -> str:
     )
 
 
+def no_structure_warning() -> str:
+    """For values that a variogram describes no better than noise does."""
+    return tr(
+        "The values show no spatial structure: near samples are hardly more alike than far ones, "
+        "so the map stays close to the mean or trend. Sample more closely, or try a transform."
+    )
+
+
 def fit_advice(variogram: Variogram, residuals: Samples, gain: float) -> tuple[Note, ...]:
     """`gain` is the log likelihood of the model above that of uncorrelated values."""
-    warnings = [Note(text, warning=True) for text in _warnings(variogram, residuals, gain)]
-    return (*warnings, *(Note(text, warning=True, advice=True) for text in _suggestions(residuals)))
-
-
-def _warnings(variogram: Variogram, residuals: Samples, gain: float) -> Iterator[str]:
+    notes = []
     if len(residuals) < FEW_SAMPLES:
-        yield few_samples_warning(len(residuals))
+        notes.append(Note(few_samples_warning(len(residuals)), warning=True))
     if gain < _STRUCTURE_GAIN:
+        notes.append(Note(no_structure_warning(), warning=True))
+    suggestions = _suggestions(variogram, residuals, gain >= _STRUCTURE_GAIN)
+    return (*notes, *(Note(text, warning=True, advice=True) for text in suggestions))
+
+
+def _suggestions(variogram: Variogram, residuals: Samples, structured: bool) -> Iterator[str]:
+    main = max(variogram.structures, key=lambda structure: structure.sill)
+    if structured and variogram.has_sill and main.practical_range > diameter(residuals.coordinates):
         yield tr(
-            "The values show no spatial structure: near samples are hardly more alike than far "
-            "ones, so the map stays close to the mean or trend. Sample more closely, or try a "
-            "transform."
+            "The fitted range lies beyond the extent of the data, so the sill is uncertain. That "
+            "does little harm between samples; be wary of the map outside them."
         )
-    elif variogram.has_sill:
-        main = max(variogram.structures, key=lambda structure: structure.sill)
-        if main.practical_range > diameter(residuals.coordinates):
-            yield tr(
-                "The fitted range lies beyond the extent of the data, so the sill is uncertain. "
-                "That does little harm between samples; be wary of the map outside them."
-            )
-
-
-def _suggestions(residuals: Samples) -> Iterator[str]:
     share = trend_share(residuals)
     if share > STRONG_TREND:
         yield tr(

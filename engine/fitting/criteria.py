@@ -108,7 +108,7 @@ class _Search:
         score = found.value - penalty
         if score > self.best.score:
             self.best = Candidate(variogram.rescaled(1.0, found.variance), score)
-        slope = self._jacobian(vector) @ found.gradient - penalty_slope
+        slope: Array = self._jacobian(vector) @ found.gradient - penalty_slope
         self._first = self._first or (score, max(float(np.linalg.norm(slope)), 1.0))
         level, scale = self._first
         return (self.LEVEL + level - score) / scale, -slope / scale

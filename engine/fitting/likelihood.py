@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Evaluation:
 
 def natural_parameters(variogram: Variogram, dimensions: int) -> Array:
     """The nugget, then each structure's sill, shape and the Gram matrix of its metric."""
-    parts = [[variogram.nugget]]
+    parts: list[Any] = [[variogram.nugget]]
     for structure in variogram.structures:
         metric = structure.metric(dimensions)
         parts += [[structure.sill, structure.form], (metric @ metric.T).ravel()]

@@ -34,6 +34,11 @@ class Nugget(Enum):
     #: Measurement error, but the map describes a new measurement.
     NOISE = auto()
 
+    @staticmethod
+    def of(measurement_error: bool) -> Nugget:
+        """The reading that kriging's `measurement_error` setting asks for."""
+        return Nugget.FILTERED if measurement_error else Nugget.FINE_SCALE
+
 
 class FittedKriging(Fitted):
     """`mean` is a drift to estimate, or the known mean."""

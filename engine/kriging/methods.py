@@ -58,7 +58,7 @@ class Kriging(Method):
         search, mean = self._search(samples), self._mean(samples)
         design = mean.design(samples.locations) if isinstance(mean, Drift) else None
         variogram, notes = resolve_variogram(self.variogram, samples, design)
-        reading = Nugget.FILTERED if self.measurement_error else Nugget.FINE_SCALE
+        reading = Nugget.of(self.measurement_error)
         estimated = isinstance(self.variogram, VariogramFit)
         fitted = FittedKriging(samples, variogram, mean, search, reading, notes, estimated)
         fitted.estimated |= fitted.variogram != variogram

@@ -119,9 +119,8 @@ class Nearest(Neighbourhood):
         rows[:, 1] = self._residuals[neighbours]
         rows[:, 2:3] = 1.0
         if terms > 1:  # centred on the target, where every term but the constant is then zero
-            rows[:, 3:] = (problem.design[neighbours] - targets.design[:, None]).swapaxes(1, 2)[
-                :, 1:
-            ]
+            offsets = problem.design[neighbours] - targets.design[:, None]
+            rows[:, 3:] = offsets.swapaxes(1, 2)[:, 1:]
         white = np.ascontiguousarray(self._whitened(neighbours, rows))
         products = white @ white.swapaxes(1, 2)
         mean = targets.design @ self._regional + products[:, 0, 1]
@@ -143,7 +142,6 @@ class Nearest(Neighbourhood):
         along = np.einsum("bij,bi->bj", axes, gap / scale) / np.maximum(sizes, 1e-12)
         pull = np.einsum("bij,bj->bi", axes, along) / scale
         covariance = self._problem.covariance
-        sound = (pull * gap).sum(axis=1) < _WILDEST_DRIFT * (
-            covariance.variance + covariance.nugget
-        )
+        sill = covariance.variance + covariance.nugget
+        sound = (pull * gap).sum(axis=1) < _WILDEST_DRIFT * sill
         return np.where((sound & (sizes[:, 0] > 1e-10))[:, None], pull, constant)

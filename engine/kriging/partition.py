@@ -36,19 +36,17 @@ class Partition:
         half = np.maximum(half + padding, 1e-3 * half.max())
         half *= 2.0 ** np.floor(np.log2(half.max() / half))
         centres, half = (tree.maxes + tree.mins)[None] / 2, 4 * half
-        levels = []
+        levels: list[tuple[Array, ...]] = []
         while len(centres):
             reach = self._distance(centres, count) / np.linalg.norm(half)
             split = (reach < _REACH) & (len(levels) < _DEEPEST)
             axis = int(np.argmax(half))
-            levels.append(
-                (centres, np.tile(half, (len(centres), 1)), reach, np.where(split, axis, -1))
-            )
+            halves = np.tile(half, (len(centres), 1))
+            levels.append((centres, halves, reach, np.where(split, axis, -1)))
             half = half / (1 + np.eye(len(half))[axis])
             step = np.eye(len(half))[axis] * half
-            centres = np.stack([centres[split] - step, centres[split] + step], 1).reshape(
-                -1, len(half)
-            )
+            children = np.stack([centres[split] - step, centres[split] + step], axis=1)
+            centres = children.reshape(-1, len(half))
         self.centres, self._halves, reach, self._axes = map(np.concatenate, zip(*levels))
         inner = self._axes >= 0
         self._first_child = 2 * np.cumsum(inner) - 1

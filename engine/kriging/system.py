@@ -97,10 +97,10 @@ class System(Neighbourhood):
         return mean, variance
 
     def solve(self, targets: Targets, probes: Array | None = None) -> tuple[Array, Array, Array]:
-        """Mean and variance at a few targets, and the product of `probes` with their covariances."""
+        """Mean and variance at a few targets, and `probes` times their covariances."""
         covariance = self.problem.covariance
         shared = targets.covariances(covariance, self.problem.coordinates)
-        mean = self._weights @ shared
+        mean: Array = self._weights @ shared
         variance = np.zeros(len(targets)) + targets.variance(covariance)
         for white in lower_products(self._whitener, shared):
             variance -= np.einsum("ij,ij->j", white, white)

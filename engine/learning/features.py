@@ -40,7 +40,7 @@ class CovariateFeatures(Features):
 
 
 class CoordinateFeatures(Features):
-    """The coordinates, scaled so that their root mean square difference is a share of the diameter."""
+    """The coordinates, scaled so that a root mean square difference is a share of the diameter."""
 
     def __init__(self, samples: Samples) -> None:
         self.samples, self._centre = samples, samples.coordinates.mean(axis=0)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Callable
 
 import numpy as np
@@ -58,17 +59,16 @@ class Regression:
     def fit(self, samples: Samples) -> FittedRegression:
         """Tune one setting after another, then train on all the samples."""
         folds, settings, curves = self.folds(samples), dict(self.defaults), []
+
+        def errors(name: str, value: float) -> Array:
+            return held_out_errors(folds, {**settings, name: value})
+
         for name, values in self.choices.items():
             if len(values) > 1:
-                curves.append(
-                    try_values(
-                        name, values, lambda v, n=name: held_out_errors(folds, {**settings, n: v})
-                    )  # type: ignore[misc]
-                )
+                curves.append(try_values(name, values, partial(errors, name)))
                 settings[name] = curves[-1].best
-        return FittedRegression(
-            Training(self, samples, trial=False).trend(settings), folds, settings, curves
-        )
+        trend = Training(self, samples, trial=False).trend(settings)
+        return FittedRegression(trend, folds, settings, curves)
 
 
 class Training:

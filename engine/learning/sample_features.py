@@ -59,7 +59,7 @@ class SampleFeatures(Features):
         return estimate, np.sort(values, axis=1) @ self._quantile_map
 
     def _unlikeness(self, quantiles: Array, own: Array | None) -> Array:
-        """Similarity is the least over the quantiles of exp(-Δ² / 2σ²), so follows the largest Δ/σ."""
+        """The largest Δ/σ over the quantiles: similarity is their least exp(-Δ² / 2σ²)."""
         gaps = spatial.distance.cdist(quantiles / self._spread, self._peer_quantiles, "chebyshev")
         if own is not None:
             gaps[own[:, None] == self._peers] = 1e6

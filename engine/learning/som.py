@@ -34,7 +34,8 @@ class SelfOrganizingMap:
         if min(self.rows, self.columns) < 2 or self.rows * self.columns > _MOST_NEURONS:
             raise KrigboxError(
                 tr(
-                    "A map needs at least 2 rows and columns, and at most {most} neurons. Try 5 by 6.",
+                    "A map needs at least 2 rows and columns, and at most {most} neurons. Try 5 "
+                    "by 6.",
                     most=_MOST_NEURONS,
                 )
             )
@@ -99,7 +100,7 @@ def train_batch(som: Any, data: Array, epochs: int, sigma: float) -> Array:
     exponents = np.log(np.maximum(closeness, 1e-300)).T
     errors = np.empty(epochs)
     for epoch in range(epochs):
-        checkpoint()
+        checkpoint(epoch / epochs)
         decay = 1 / (1 + epoch / (epochs / 2))
         squared = squared_distances(data, weights)
         winners = squared.argmin(axis=1)

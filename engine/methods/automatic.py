@@ -73,7 +73,7 @@ class Automatic(Method):
                 samples, self._trends(samples, kinds[tried.index(best) // len(models)], models[0])
             )
         tried.sort(key=lambda one: one.crps)
-        # A member far behind the best, as one that ignores a telling covariate, would only dilute it.
+        # A member far behind the best, as one that ignores a telling covariate, would dilute it.
         chosen = [one for one in tried[:_MEMBERS] if one.crps <= 1.05 * tried[0].crps] or tried[:1]
         weighted = [replace(one, weight=1 / len(chosen)) for one in chosen]
         return FittedAutomatic(samples, weighted + tried[len(chosen) :])

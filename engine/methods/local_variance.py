@@ -54,9 +54,8 @@ class FittedLocalVariance(Fitted):
 
         def likelihood(prior: float) -> float:
             factor = _factor(sums, prior)
-            return -0.5 * np.sum(np.log(factor) + self._squares[tried] / factor) + _LEAST_GAIN * (
-                prior == np.inf
-            )
+            head_start = _LEAST_GAIN if prior == np.inf else 0.0
+            return head_start - 0.5 * np.sum(np.log(factor) + self._squares[tried] / factor)
 
         self._prior = max(_PRIORS, key=likelihood)
         if self._prior < np.inf:

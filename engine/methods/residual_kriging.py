@@ -7,8 +7,10 @@ from dataclasses import dataclass, field
 
 from ..arrays import Array
 from ..distributions import Prediction
+from ..fitting.advice import no_structure_warning
 from ..kriging import FittedKriging, OrdinaryKriging
 from ..kriging.fitted import Nugget
+from ..language import tr
 from ..learning.calibration import Calibration, quick_kriging
 from ..learning.regression import FittedRegression, Fold, Regression
 from ..learning.tuning import Curve
@@ -62,20 +64,25 @@ class FittedResidualKriging(Fitted):
         self._kriged: FittedKriging | None = None
         if kriging is not None:
             self._kriged = self.inner = kriging.fit(self.residuals).part(FittedKriging)
+            self._kriged.own_notes = tuple(map(self._of_residuals, self._kriged.own_notes))
         self._of_values = plan.interpolates
         if self._kriged is not None and not plan.interpolates:
             self._reference = self._kriged
         else:
-            reading = (
-                Nugget.FINE_SCALE if self._exact else Nugget.FILTERED if kriging else Nugget.NOISE
-            )
-            self._reference = quick_kriging(
-                self.samples if plan.interpolates else self.residuals, None, reading
-            )
+            basis = self.samples if plan.interpolates else self.residuals
+            reading = Nugget.of(kriging.measurement_error) if kriging else Nugget.NOISE
+            self._reference = quick_kriging(basis, None, reading)
         self._calibration = Calibration.of(quiet_map(self._held_out, regression.folds))
 
+    def _of_residuals(self, note: Note) -> Note:
+        """Residuals without structure are no fault where the trend has taken it."""
+        explains = self.residuals.values.var() < 0.7 * self.samples.values.var()
+        if explains and note.text == no_structure_warning():
+            return Note(tr("The trend leaves little structure, so kriging adds little to it."))
+        return note
+
     def _held_out(self, fold: Fold) -> tuple[Array, Array]:
-        """Errors of the whole method in one fold, with the settings as fitted, and their variances."""
+        """The whole method's errors in one fold, with the settings as fitted, and variances."""
         settings, held = self.regression.settings, fold.held.without_covariates().locations
         residuals, errors = fold.trend(settings).residuals(), fold.errors(settings)
         if self._kriged is not None:
@@ -84,11 +91,10 @@ class FittedResidualKriging(Fitted):
         return errors, quick_kriging(basis, self._reference.variogram).predict(held).sd ** 2
 
     def leave_one_out(self, indices: Array) -> Prediction:
-        """Only a forest's trend is out of sample here, so this can rank forests but not validate."""
+        """Only a forest's trend is out of sample here, so this is for ranking, not validation."""
         held = self._reference.leave_one_out(indices)
-        error = (
-            self.part(FittedKriging).leave_one_out(indices).mean - self.residuals.values[indices]
-        )
+        kriged = self.part(FittedKriging).leave_one_out(indices)
+        error = kriged.mean - self.residuals.values[indices]
         return self._calibration.apply(self.samples.values[indices] + error, held)
 
     def trend(self, locations: Locations) -> Array:
@@ -98,9 +104,8 @@ class FittedResidualKriging(Fitted):
         points = Locations(locations.coordinates)
         mean, reference = self.trend(locations), self._reference.predict(points)
         if self._kriged is not None:
-            mean += (
-                reference if self._reference is self._kriged else self._kriged.predict(points)
-            ).mean
+            kriged = reference if self._reference is self._kriged else self._kriged.predict(points)
+            mean += kriged.mean
             if self._exact:
                 rows, sites = self._kriged.sites.matches(points.coordinates)
                 mean[rows] = self.samples.values[sites]

@@ -22,6 +22,7 @@ from ..progress import checkpoint
 from ..samples import Locations, Samples
 
 _ALL_SAMPLES_UP_TO, _NEAREST_AT_SIZE, _TRIAL_SAMPLES = 2000, 64, 2000
+_POWERS = (1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0)
 
 
 def _inside(u: Array) -> Array:
@@ -134,17 +135,7 @@ class InverseDistance(Smoother):
         require_positive(tr("power"), self.power)
 
     def settings(self, samples: Samples) -> tuple[str, Sequence[float]]:
-        return tr("Power"), [self.power] if self.power else (
-            1.0,
-            1.5,
-            2.0,
-            2.5,
-            3.0,
-            3.5,
-            4.0,
-            5.0,
-            6.0,
-        )
+        return tr("Power"), [self.power] if self.power else _POWERS
 
     def weights(self, distances: Array, setting: float) -> Array:
         logs = np.log(np.maximum(distances, 1e-300))
@@ -168,9 +159,8 @@ class Grnn(Smoother):
             return tr("Bandwidth"), [self.bandwidth]
         size = diameter(samples.coordinates)
         widest = min(size, 30 * size / np.sqrt(len(samples)))
-        return tr("Bandwidth"), np.geomspace(
-            min(spacing(samples.coordinates), widest) / 4, widest, 25
-        ).tolist()
+        narrowest = min(spacing(samples.coordinates), widest) / 4
+        return tr("Bandwidth"), np.geomspace(narrowest, widest, 25).tolist()
 
     def weights(self, distances: Array, setting: float) -> Array:
         return SMOOTHING_KERNELS[self.kernel](distances / setting)

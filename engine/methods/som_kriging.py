@@ -51,7 +51,7 @@ class SomKriging(Method):
         )
         variogram, notes = resolve_variogram(self.variogram, samples)
         search = partial(_pooled, trained=trained, size=self.pool)
-        reading = Nugget.FILTERED if self.measurement_error else Nugget.FINE_SCALE
+        reading = Nugget.of(self.measurement_error)
         return trained, FittedKriging(samples, variogram, Drift(samples), search, reading, notes)
 
     def _fit(self, samples: Samples) -> FittedSomKriging:
@@ -130,14 +130,13 @@ class Pools(Neighbourhood):
 
     def estimate(self, targets: Targets) -> tuple[Array, Array]:
         packed = []
-        for rows in slices(len(targets), 500_000 // self._tree.n):
+        for part in slices(len(targets), 500_000 // self._tree.n):
             checkpoint()
-            packed.append(np.packbits(self.chosen(targets.coordinates[rows]), axis=1))
+            packed.append(np.packbits(self.chosen(targets.coordinates[part]), axis=1))
         keys = np.vstack(packed)
         mean, variance = np.empty((2, len(targets)))
-        for rows in groups(
-            np.unique(keys.view(f"V{keys.shape[1]}").ravel(), return_inverse=True)[1]
-        ):
+        pools = np.unique(keys.view(f"V{keys.shape[1]}").ravel(), return_inverse=True)[1]
+        for rows in groups(pools):
             flags = np.unpackbits(keys[rows[0]], count=self._tree.n).astype(bool)
             mean[rows], variance[rows] = self._from_pool(flags, targets.take(rows))
         return mean, variance

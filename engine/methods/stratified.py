@@ -156,13 +156,11 @@ class FittedStratified(Fitted):
         by_text: dict[Note, list[str]] = {}
         for code, model in self.models.items():
             for note in model.notes:
-                by_text.setdefault(note, []).append(self.name(code))
+                if not note.advice:  # it could not be followed for one domain alone
+                    by_text.setdefault(note, []).append(self.name(code))
         for note, names in by_text.items():
-            notes.append(
-                replace(
-                    note, text=tr("Domain {names}: {text}", names=", ".join(names), text=note.text)
-                )
-            )
+            text = tr("Domain {names}: {text}", names=", ".join(names), text=note.text)
+            notes.append(replace(note, text=text))
         return tuple(notes)
 
     def _predict(self, locations: Locations) -> Prediction:

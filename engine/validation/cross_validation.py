@@ -100,11 +100,6 @@ def cross_validate(
     )
 
 
-def can_refit(count: int) -> bool:
-    """Whether a fold of `count` samples leaves enough to fit on."""
-    return count > FEWEST_SAMPLES
-
-
 def _labels(samples: Samples, scheme: str, folds: int, seed: int) -> Array:
     count = len(samples)
     if scheme == "loo":
@@ -119,7 +114,7 @@ def _labels(samples: Samples, scheme: str, folds: int, seed: int) -> Array:
 
 def _held_out(samples: Samples, labels: Array, scheme: str, seed: int) -> list[Array]:
     """The samples to score in each fold that is run."""
-    if not can_refit(len(samples)):
+    if len(samples) <= FEWEST_SAMPLES:
         raise KrigboxError(
             tr(
                 "{count} samples are too few to hold any out. Turn validation off.",
@@ -128,9 +123,8 @@ def _held_out(samples: Samples, labels: Array, scheme: str, seed: int) -> list[A
         )
     order = shuffled(samples.coordinates, seed)
     if scheme == "loo":
-        return list(
-            np.sort(order[: MOST_REFITS if len(samples) <= SCORE_ALL_UP_TO else 30])[:, None]
-        )
+        refits = MOST_REFITS if len(samples) <= SCORE_ALL_UP_TO else MOST_REFITS // 10
+        return list(np.sort(order[:refits])[:, None])
     if len(samples) <= SCORE_ALL_UP_TO:
         return [np.flatnonzero(labels == fold) for fold in range(labels.max() + 1)]
     most = _SUBSET // _FOLDS_AT_SIZE

@@ -128,7 +128,9 @@ def test_cells_lie_where_their_values_belong(key, tmp_path):
 
 @every_interpolator
 def test_bounds_hold(key, tmp_path):
-    outputs = {name: tmp_path / f"{name}.tif" for name in ("OUTPUT", "OUTPUT_LOWER", "OUTPUT_UPPER")}
+    outputs = {
+        name: tmp_path / f"{name}.tif" for name in ("OUTPUT", "OUTPUT_LOWER", "OUTPUT_UPPER")
+    }
     results = tools.run(
         key, INPUT=tools.layer(), MINIMUM=7.5, MAXIMUM=8.5, CELL_SIZE=100, VALIDATION=4, **outputs
     )

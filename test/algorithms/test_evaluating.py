@@ -31,7 +31,14 @@ def test_a_row_is_what_the_method_scores_alone_and_a_failure_is_a_note():
 def test_by_default_every_method_that_the_inputs_allow_is_run():
     xy, z = tools.survey(40)
     layer = features(xy, z=z, hint=z + np.random.default_rng(0).normal(0, 0.05, 40))
-    results = harness.run("comparemethods", INPUT=layer, FIELD="z", COVARIATE_FIELDS=["hint"], FOLDS=2, OUTPUT_METRICS="memory:")
+    results = harness.run(
+        "comparemethods",
+        INPUT=layer,
+        FIELD="z",
+        COVARIATE_FIELDS=["hint"],
+        FOLDS=2,
+        OUTPUT_METRICS="memory:",
+    )
     rows = {row["method"]: row for row in results.rows("OUTPUT_METRICS")}
     assert set(rows) == set(CATALOGUE)
     assert all(row["n"] == 40 for row in rows.values())
@@ -40,14 +47,28 @@ def test_by_default_every_method_that_the_inputs_allow_is_run():
 
 
 def test_difference_maps(tmp_path):
-    tools.run("comparemethods", INPUT=tools.layer(), REFERENCE="idw", CELL_SIZE=100, OUTPUT_FOLDER=tmp_path)
+    tools.run(
+        "comparemethods",
+        INPUT=tools.layer(),
+        REFERENCE="idw",
+        CELL_SIZE=100,
+        OUTPUT_FOLDER=tmp_path,
+    )
     maps = {path.stem: raster(path).cells for path in tmp_path.iterdir()}
     assert len(maps) == 3
-    assert_allclose(maps["ordinarykriging_minus_idw"], maps["ordinarykriging"] - maps["idw"], atol=1e-5)
+    assert_allclose(
+        maps["ordinarykriging_minus_idw"], maps["ordinarykriging"] - maps["idw"], atol=1e-5
+    )
 
 
 def test_the_automatic_choice_is_explained_and_validated_on_outer_folds(tmp_path):
-    results = harness.run("autointerpolate", COVARIATES=[RIVER], OUTPUT_METRICS="memory:", OUTPUT_REPORT=tmp_path / "r.html", **ZINC)
+    results = harness.run(
+        "autointerpolate",
+        COVARIATES=[RIVER],
+        OUTPUT_METRICS="memory:",
+        OUTPUT_REPORT=tmp_path / "r.html",
+        **ZINC,
+    )
     (row,) = results.rows("OUTPUT_METRICS")
     assert (row["validation"], row["refit"]) == ("kfold", 1)
     assert row["crps"] < harness.run("ordinarykriging", VALIDATION="kfold", **ZINC)["CRPS"]
@@ -55,7 +76,9 @@ def test_the_automatic_choice_is_explained_and_validated_on_outer_folds(tmp_path
 
 
 def test_new_samples_lie_in_the_mask_and_gain_less_and_less():
-    results = harness.run("nextsamples", INPUT=MEUSE, FIELD="zinc", MASK=AREA, COUNT=6, OUTPUT="memory:")
+    results = harness.run(
+        "nextsamples", INPUT=MEUSE, FIELD="zinc", MASK=AREA, COUNT=6, OUTPUT="memory:"
+    )
     outline = QgsVectorLayer(AREA)
     area = next(outline.getFeatures()).geometry()
     rows = results.rows("OUTPUT")

@@ -32,39 +32,81 @@ def logs():
         ("simple", "simplekriging", {"MEAN": 5.7}),
         ("linear", "universalkriging", {}),
         ("quadratic", "universalkriging", {"TREND": "quadratic"}),
-        ("classes", "universalkriging", {"TREND": 0, "COVARIATE_FIELDS": ["dist", "ffreq"], "CATEGORICAL": "ffreq"}),
+        (
+            "classes",
+            "universalkriging",
+            {"TREND": 0, "COVARIATE_FIELDS": ["dist", "ffreq"], "CATEGORICAL": "ffreq"},
+        ),
     ],
 )
 def test_points_equal_gstat(logs, case, key, settings):
     targets = features(PLACES, dist=TARGETS["dist"], ffreq=TARGETS["ffreq"])
-    results = harness.run(key, INPUT=logs, FIELD="z", VARIOGRAM=SPHERICAL, TARGETS=targets, OUTPUT_POINTS="memory:", **settings)
+    results = harness.run(
+        key,
+        INPUT=logs,
+        FIELD="z",
+        VARIOGRAM=SPHERICAL,
+        TARGETS=targets,
+        OUTPUT_POINTS="memory:",
+        **settings,
+    )
     assert_allclose(results.column("OUTPUT_POINTS", "predicted"), gstat(case)["mean"], atol=1e-6)
     assert_allclose(results.column("OUTPUT_POINTS", "sd") ** 2, gstat(case)["variance"], atol=1e-6)
 
 
 def test_fixed_fields_and_leave_one_out_equal_gstat(logs):
     fixed = {"MODEL": "spherical", "NUGGET": 0.05, "PARTIAL_SILL": 0.59, "PRACTICAL_RANGE": 900}
-    results = harness.run("ordinarykriging", INPUT=logs, FIELD="z", ANISOTROPY=False, OUTPUT_VALIDATION="memory:", **fixed)
+    results = harness.run(
+        "ordinarykriging",
+        INPUT=logs,
+        FIELD="z",
+        ANISOTROPY=False,
+        OUTPUT_VALIDATION="memory:",
+        **fixed,
+    )
     assert results["FITTED_VARIOGRAM"] == SPHERICAL
-    assert_allclose(results.column("OUTPUT_VALIDATION", "predicted"), gstat("loo")["mean"], atol=1e-6)
-    assert_allclose(results.column("OUTPUT_VALIDATION", "sd") ** 2, gstat("loo")["variance"], atol=1e-6)
+    assert_allclose(
+        results.column("OUTPUT_VALIDATION", "predicted"), gstat("loo")["mean"], atol=1e-6
+    )
+    assert_allclose(
+        results.column("OUTPUT_VALIDATION", "sd") ** 2, gstat("loo")["variance"], atol=1e-6
+    )
 
 
 def test_a_cell_average_equals_gstat(logs, tmp_path):
     x, y = PLACES[4]
     outputs = {"OUTPUT": tmp_path / "mean.tif", "OUTPUT_UNCERTAINTY": tmp_path / "sd.tif"}
     template = harness.write_raster(tmp_path / "t.tif", np.ones((1, 1)), x - 60, y + 40, (120, 80))
-    harness.run("ordinarykriging", INPUT=logs, FIELD="z", VARIOGRAM=SPHERICAL, BLOCK=True, TEMPLATE=template, **outputs)
+    harness.run(
+        "ordinarykriging",
+        INPUT=logs,
+        FIELD="z",
+        VARIOGRAM=SPHERICAL,
+        BLOCK=True,
+        TEMPLATE=template,
+        **outputs,
+    )
     mean, sd = (raster(path).cells.item() for path in outputs.values())
-    assert (mean, sd**2) == pytest.approx((gstat("block")["mean"][4], gstat("block")["variance"][4]), abs=1e-6)
+    assert (mean, sd**2) == pytest.approx(
+        (gstat("block")["mean"][4], gstat("block")["variance"][4]), abs=1e-6
+    )
 
 
 def test_a_logarithm_gives_the_lognormal_in_the_units_of_the_data():
-    truth = stats.lognorm(np.sqrt(gstat("spherical")["variance"]), scale=np.exp(gstat("spherical")["mean"]))
+    truth = stats.lognorm(
+        np.sqrt(gstat("spherical")["variance"]), scale=np.exp(gstat("spherical")["mean"])
+    )
     for statistic, expected in {"mean": truth.mean(), "median": truth.median()}.items():
         results = harness.run(
-            "ordinarykriging", INPUT=MEUSE, FIELD="zinc", TRANSFORM="log", VARIOGRAM=SPHERICAL,
-            STATISTIC=statistic, CONFIDENCE=80, TARGETS=features(PLACES), OUTPUT_POINTS="memory:",
+            "ordinarykriging",
+            INPUT=MEUSE,
+            FIELD="zinc",
+            TRANSFORM="log",
+            VARIOGRAM=SPHERICAL,
+            STATISTIC=statistic,
+            CONFIDENCE=80,
+            TARGETS=features(PLACES),
+            OUTPUT_POINTS="memory:",
         )
         found = [results.column("OUTPUT_POINTS", n) for n in ("predicted", "sd", "lower", "upper")]
         assert_allclose(found, [expected, truth.std(), *truth.interval(0.8)], rtol=1e-6)
@@ -72,10 +114,16 @@ def test_a_logarithm_gives_the_lognormal_in_the_units_of_the_data():
 
 @pytest.mark.parametrize(
     ("settings", "scheme", "refit"),
-    [({}, "loo", 0), ({"VARIOGRAM": SPHERICAL}, "loo", 1), ({"VALIDATION": "spatial"}, "spatial", 1)],
+    [
+        ({}, "loo", 0),
+        ({"VARIOGRAM": SPHERICAL}, "loo", 1),
+        ({"VALIDATION": "spatial"}, "spatial", 1),
+    ],
 )
 def test_the_table_says_whether_the_fit_saw_the_scored_values(logs, settings, scheme, refit):
-    results = harness.run("ordinarykriging", INPUT=logs, FIELD="z", FOLDS=3, OUTPUT_METRICS="memory:", **settings)
+    results = harness.run(
+        "ordinarykriging", INPUT=logs, FIELD="z", FOLDS=3, OUTPUT_METRICS="memory:", **settings
+    )
     (row,) = results.rows("OUTPUT_METRICS")
     assert (row["validation"], row["refit"]) == (scheme, refit)
 
@@ -87,17 +135,34 @@ def test_a_covariate_in_another_crs_with_a_hole(tmp_path):
     xy = datasets.meuse().coordinates
     utm = reproject(xy, "EPSG:28992", "EPSG:32631")
     left, top = utm[:, 0].min() - 900, utm[:, 1].max() + 900
-    path = harness.write_raster(tmp_path / "c.tif", np.zeros((600, 500)), left, top, 10, "EPSG:32631")
+    path = harness.write_raster(
+        tmp_path / "c.tif", np.zeros((600, 500)), left, top, 10, "EPSG:32631"
+    )
     centres = raster(path).centres
     hole = np.linalg.norm(centres - utm[0], axis=1) < 60
-    harness.write_raster(path, np.where(hole, np.nan, wave(centres)).reshape(600, 500), left, top, 10, "EPSG:32631")
-    outputs = {name: tmp_path / f"{name}.tif" for name in ("OUTPUT", "OUTPUT_TREND", "OUTPUT_RESIDUAL")}
-    results = harness.run("universalkriging", INPUT=features(xy, z=5 * wave(utm)), FIELD="z", COVARIATES=[path], CELL_SIZE=40, **outputs)
+    harness.write_raster(
+        path, np.where(hole, np.nan, wave(centres)).reshape(600, 500), left, top, 10, "EPSG:32631"
+    )
+    outputs = {
+        name: tmp_path / f"{name}.tif" for name in ("OUTPUT", "OUTPUT_TREND", "OUTPUT_RESIDUAL")
+    }
+    results = harness.run(
+        "universalkriging",
+        INPUT=features(xy, z=5 * wave(utm)),
+        FIELD="z",
+        COVARIATES=[path],
+        CELL_SIZE=40,
+        **outputs,
+    )
     found, trend, residual = map(raster, outputs.values())
     cells, gap = found.cells.ravel(), np.linalg.norm(found.centres - xy[0], axis=1)
     assert "1 point(s) skipped: the covariate" in results.warnings
     assert np.isnan(cells[gap < 50]).all()
-    assert_allclose(cells[gap > 70], 5 * wave(reproject(found.centres, "EPSG:28992", "EPSG:32631"))[gap > 70], atol=0.3)
+    assert_allclose(
+        cells[gap > 70],
+        5 * wave(reproject(found.centres, "EPSG:28992", "EPSG:32631"))[gap > 70],
+        atol=0.3,
+    )
     assert_allclose(trend.cells + residual.cells, found.cells, atol=1e-5)
 
 
@@ -107,7 +172,15 @@ def test_a_repeated_covariate_is_dropped_and_named():
 
 
 def test_the_variogram_table_equals_gstat():
-    results = harness.run("variogram", INPUT=MEUSE, FIELD="zinc", TRANSFORM="log", DIRECTIONS="37", TOLERANCE=20, OUTPUT_TABLE="memory:")
+    results = harness.run(
+        "variogram",
+        INPUT=MEUSE,
+        FIELD="zinc",
+        TRANSFORM="log",
+        DIRECTIONS="37",
+        TOLERANCE=20,
+        OUTPUT_TABLE="memory:",
+    )
     for azimuth, case in ((None, "variogram"), (37, "variogram 37")):
         rows = [row for row in results.rows("OUTPUT_TABLE") if row["azimuth"] == azimuth]
         found = [[row[name] for row in rows] for name in ("distance", "gamma", "pairs")]
@@ -118,7 +191,9 @@ def test_the_variogram_text_gives_the_map_of_the_automatic_fit():
     zinc = {"INPUT": MEUSE, "FIELD": "zinc", "TRANSFORM": "log"}
     text = harness.run("variogram", **zinc)["FITTED_VARIOGRAM"]
     assert not parse_variogram(text).isotropic
-    assert harness.run("ordinarykriging", VARIOGRAM=text, **zinc) == harness.run("ordinarykriging", **zinc)
+    assert harness.run("ordinarykriging", VARIOGRAM=text, **zinc) == harness.run(
+        "ordinarykriging", **zinc
+    )
 
 
 def test_the_log_likelihood_is_the_normal_density(logs):
@@ -129,4 +204,6 @@ def test_the_log_likelihood_is_the_normal_density(logs):
     matrix = 0.6 * np.exp(-((scaled[:, None] - scaled) ** 2).sum(axis=2) / 2) + 0.1 * np.eye(155)
     weights = np.linalg.solve(matrix, np.ones(155))
     mean = np.full(155, weights @ samples.values / weights.sum())
-    assert results["LOG_LIKELIHOOD"] == pytest.approx(stats.multivariate_normal(mean, matrix).logpdf(samples.values))
+    assert results["LOG_LIKELIHOOD"] == pytest.approx(
+        stats.multivariate_normal(mean, matrix).logpdf(samples.values)
+    )

@@ -1,6 +1,5 @@
 """Files as people have them give the same result as clean data."""
 
-
 from pathlib import Path
 
 import harness
@@ -26,7 +25,7 @@ def assert_as_clean(key, folder, **parameters):
 
 @every_tool
 def test_laboratory_text_and_empty_rows(key, tmp_path):
-    forms = (" {:.4f} ", "{:.3e}", "+{:.5f}\xa0")
+    forms = (" {:.4f} ", "{:.4e}", "+{:.5f}\xa0")
     texts = [forms[i % 3].format(value).replace(".", ",") for i, value in enumerate(Z)]
     texts[0], texts[1] = f"<{2 * Z[0]:.4f}".replace(".", ","), ">" + texts[1]
     missing = ["", None, "n/a", "#N/A", "—", "NaN", "inf", "−9 999"]

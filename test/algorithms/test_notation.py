@@ -41,7 +41,10 @@ def test_any_text_has_a_kind(text):
         ("١٢٫٥", "number", {12.5}),
         ("< 0,5", "below", {0.5}),
         ("≥1000", "above", {1000}),
-        *((text, "missing", set()) for text in ("", "N/A", "#N/A", "#DIV/0!", "-", "—", "?", "NaN")),
+        *(
+            (text, "missing", set())
+            for text in ("", "N/A", "#N/A", "#DIV/0!", "-", "—", "?", "NaN")
+        ),
         *((text, "undetected", set()) for text in ("n.d.", "<LOD", "BDL")),
         *((text, "invalid", set()) for text in ("12 ppm", "1.2.3", "1-5", "high", "1_000", "0x1F")),
     ],
@@ -87,6 +90,8 @@ def test_one_value_or_the_user_settles_the_decimal_mark():
 )
 def test_replicates_are_merged_by_the_rule(rule, merged):
     layer = harness.features([(0, 0), (5, 1), (0, 0), (2, 7), (0, 0)], "", z=[9, 5, 1, 6, 2])
-    results = harness.run("idw", INPUT=layer, FIELD="z", DUPLICATES=rule, OUTPUT_VALIDATION="memory:")
+    results = harness.run(
+        "idw", INPUT=layer, FIELD="z", DUPLICATES=rule, OUTPUT_VALIDATION="memory:"
+    )
     assert results.column("OUTPUT_VALIDATION", "observed").tolist() == [merged, 5, 6]
     assert "3 coincident points were merged into 1 sample(s)" in results.facts

@@ -19,9 +19,15 @@ HOSTILE = "<img src=x> $\\frac$ {0} & '"
 
 @pytest.mark.parametrize("ending", ["gpkg", "asc", "img", "nc", "sdat"])
 def test_the_extension_chooses_the_format(ending, tmp_path):
-    mask = features(["Polygon ((180000 331000, 181000 331000, 180000 331900, 180000 331000))"], kind="Polygon")
+    mask = features(
+        ["Polygon ((180000 331000, 181000 331000, 180000 331900, 180000 331000))"], kind="Polygon"
+    )
     plain, other = (
-        raster(tools.run("idw", INPUT=tools.layer(), MASK=mask, CELL_SIZE=50, OUTPUT=tmp_path / f"map.{e}")["OUTPUT"])
+        raster(
+            tools.run(
+                "idw", INPUT=tools.layer(), MASK=mask, CELL_SIZE=50, OUTPUT=tmp_path / f"map.{e}"
+            )["OUTPUT"]
+        )
         for e in ("tif", ending)
     )
     assert np.isnan(plain.cells).any()
@@ -31,7 +37,9 @@ def test_the_extension_chooses_the_format(ending, tmp_path):
 
 
 def test_a_raster_records_how_it_was_made(tmp_path):
-    results = tools.run("simplekriging", INPUT=tools.layer(), TRANSFORM=1, OUTPUT=tmp_path / "map.tif")
+    results = tools.run(
+        "simplekriging", INPUT=tools.layer(), TRANSFORM=1, OUTPUT=tmp_path / "map.tif"
+    )
     metadata = raster(results["OUTPUT"]).metadata
     assert metadata["KRIGBOX_ALGORITHM"] == "krigbox:simplekriging"
     assert metadata["KRIGBOX_TRANSFORM"] == "log"
@@ -39,9 +47,22 @@ def test_a_raster_records_how_it_was_made(tmp_path):
 
 
 def test_the_command_in_the_report_repeats_the_run(tmp_path):
-    settings = {"COVARIATES": [harness.RIVER], "MASK": harness.AREA, "TRANSFORM": "sqrt", "NEIGHBOURS": 40}
-    first = tools.run("universalkriging", "zinc", INPUT=harness.MEUSE, OUTPUT_REPORT=tmp_path / "r.html", **settings)
-    command = re.search(r"<pre>qgis_process run \S+ -- (.*?)</pre>", (tmp_path / "r.html").read_text())[1]
+    settings = {
+        "COVARIATES": [harness.RIVER],
+        "MASK": harness.AREA,
+        "TRANSFORM": "sqrt",
+        "NEIGHBOURS": 40,
+    }
+    first = tools.run(
+        "universalkriging",
+        "zinc",
+        INPUT=harness.MEUSE,
+        OUTPUT_REPORT=tmp_path / "r.html",
+        **settings,
+    )
+    command = re.search(
+        r"<pre>qgis_process run \S+ -- (.*?)</pre>", (tmp_path / "r.html").read_text()
+    )[1]
     again = dict(word.split("=", 1) for word in shlex.split(html.unescape(command)))
     assert harness.run("universalkriging", **again)["RMSE"] == first["RMSE"]
 
@@ -55,8 +76,12 @@ def test_old_side_files_go_with_the_old_raster(tmp_path):
 
 def test_targets_keep_their_order_and_attributes(tmp_path):
     targets = features([XY[5], None, XY[2]], name=["a", "b", "c"], sd=[1, 2, 3])
-    results = tools.run("ordinarykriging", INPUT=tools.layer(), TARGETS=targets, OUTPUT_POINTS=tmp_path / "p.shp")
-    found = [(r["name"], r["in_sd"], r["predicted"], r["sd"]) for r in results.rows("OUTPUT_POINTS")]
+    results = tools.run(
+        "ordinarykriging", INPUT=tools.layer(), TARGETS=targets, OUTPUT_POINTS=tmp_path / "p.shp"
+    )
+    found = [
+        (r["name"], r["in_sd"], r["predicted"], r["sd"]) for r in results.rows("OUTPUT_POINTS")
+    ]
     assert found == [("a", 1, Z[5], 0), ("b", 2, None, None), ("c", 3, Z[2], 0)]
 
 
@@ -65,7 +90,9 @@ def test_users_text_stays_text_in_reports(key, tmp_path):
     other = "1" + HOSTILE
     layer = features(XY, **{HOSTILE: Z, other: [HOSTILE, "b"] * 30})
     layer.setName(HOSTILE)
-    zones = features([harness.box(180_000, 331_000, 181_000, 332_000)], kind="Polygon", **{other: [HOSTILE]})
+    zones = features(
+        [harness.box(180_000, 331_000, 181_000, 332_000)], kind="Polygon", **{other: [HOSTILE]}
+    )
     extras = {"COVARIATE_FIELDS": [other], "DOMAINS": zones, "DOMAIN_FIELD": other}
     tools.run(key, HOSTILE, INPUT=layer, CELL_SIZE=100, OUTPUT_REPORT=tmp_path / "r.html", **extras)
     report = (tmp_path / "r.html").read_text(encoding="utf-8")
@@ -86,7 +113,9 @@ def loaded(key, names, **parameters):
     harness.start()
     context, project = core.QgsProcessingContext(), core.QgsProject()
     context.setProject(project)
-    outputs = {n: core.QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project) for n in names}
+    outputs = {
+        n: core.QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project) for n in names
+    }
     tools.run(key, context=context, **parameters, **outputs)
     for source, details in context.layersToLoadOnCompletion().items():
         layer = core.QgsProcessingUtils.mapLayerFromString(source, context)

@@ -65,7 +65,12 @@ CASES = {
         r"Cannot write.*Choose another",
     ),
 }
-_NEEDS = {"logarithm": "TRANSFORM", "duplicates": "DUPLICATES", "mask": "MASK", "covariate": "COVARIATES"}
+_NEEDS = {
+    "logarithm": "TRANSFORM",
+    "duplicates": "DUPLICATES",
+    "mask": "MASK",
+    "covariate": "COVARIATES",
+}
 
 
 def contents(folder):

@@ -9,7 +9,13 @@ from numpy.testing import assert_allclose
 
 
 def simulate(folder, **parameters):
-    settings = {"INPUT": MEUSE, "MASK": AREA, "CELL_SIZE": 80, "THRESHOLD": 500, "VALIDATION": "none"}
+    settings = {
+        "INPUT": MEUSE,
+        "MASK": AREA,
+        "CELL_SIZE": 80,
+        "THRESHOLD": 500,
+        "VALIDATION": "none",
+    }
     outputs = tools.files("gaussiansimulation", folder)
     for name in ("OUTPUT_REPORT", "OUTPUT_POINTS"):
         del outputs[name]
@@ -48,7 +54,15 @@ def test_a_realization_depends_on_the_seed_and_not_on_the_count(tmp_path):
 def test_weights_shape_the_histogram(tmp_path):
     xy, z = tools.survey()
     layer = harness.features(xy, z=z, low=np.where(z < 8, 9, 1), high=np.where(z < 8, 1, 9))
-    far = {"EXTENT": "183000,184000,331000,332000", "CELL_SIZE": 100, "VARIOGRAM": "1 spherical(100)"}
+    far = {
+        "EXTENT": "183000,184000,331000,332000",
+        "CELL_SIZE": 100,
+        "VARIOGRAM": "1 spherical(100)",
+    }
     for field, weights in {"low": np.where(z < 8, 9, 1), "high": np.where(z < 8, 1, 9)}.items():
-        results = tools.run("gaussiansimulation", INPUT=layer, WEIGHT_FIELD=field, OUTPUT=tmp_path / "m.tif", **far)
-        assert raster(results["OUTPUT"]).cells.mean() == pytest.approx(np.average(z, weights=weights), abs=0.06)
+        results = tools.run(
+            "gaussiansimulation", INPUT=layer, WEIGHT_FIELD=field, OUTPUT=tmp_path / "m.tif", **far
+        )
+        assert raster(results["OUTPUT"]).cells.mean() == pytest.approx(
+            np.average(z, weights=weights), abs=0.06
+        )

@@ -189,7 +189,9 @@ def test_a_tree_finds_a_border():
 
 def test_automatic_takes_the_logarithm_of_lognormal_values_and_uses_a_telling_covariate():
     skewed = FIELD.with_values(np.exp(1.5 * FIELD.values))
-    assert "logarithms" in engine.Automatic().fit(skewed).candidates[0].name
+    names = " ".join(one.name for one in engine.Automatic().fit(skewed).members)
+    assert "logarithms" in names
+    assert "raw" not in names
     column = np.random.default_rng(0).standard_normal(200)
     driven = Samples(FIELD.coordinates, FIELD.values + 3 * column, covariates=column)
     assert all(one.fitted.samples.columns for one in engine.Automatic().fit(driven).members)

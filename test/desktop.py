@@ -1,0 +1,151 @@
+"""Runs inside the QGIS desktop: installs the zip, and uses it as a new user would.
+
+`harness.Profile.desktop` starts it. What it finds goes to `found.json`, beside its screenshots.
+"""
+
+import json
+import os
+import threading
+import time
+import traceback
+from pathlib import Path
+
+import pyplugin_installer
+from qgis import core, utils
+from qgis.PyQt import QtCore, QtGui, QtWidgets
+
+FOLDER = Path(os.environ["KRIGBOX_DESKTOP_FOLDER"])
+PROJECT = core.QgsProject.instance()
+WINDOW = utils.iface.mainWindow()
+REGISTRY = core.QgsApplication.processingRegistry()
+QUICK = {"FOLDS": 2, "METHODS": [0, 2, 5], "PRIMARY_FIELD": "lead"}
+
+
+def wait(done=None, seconds=0.3):
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline and not (done and done()):
+        QtWidgets.QApplication.processEvents()
+        time.sleep(0.01)
+
+
+def shoot(widget, name):
+    wait()
+    widget.grab().save(str(FOLDER / f"{name}.png"))
+
+
+def layers():
+    return [node.layer() for node in PROJECT.layerTreeRoot().findLayers()]
+
+
+def tools():
+    provider = REGISTRY.providerById("krigbox")
+    return sorted(one.name() for one in provider.algorithms()) if provider else []
+
+
+def menu_entries():
+    menus = [one.menu() for one in utils.iface.pluginMenu().actions() if "Krigbox" in one.text()]
+    return [action for menu in menus for action in menu.actions()]
+
+
+def use_dialog(key, given):
+    """Fill in the dialog, press Run, and say what came of it."""
+    import processing
+
+    before, threads, outcome = layers(), set(), []
+    tool = type(next(t for t in REGISTRY.providerById("krigbox").algorithms() if t.name() == key))
+    execute = tool.execute
+    tool.execute = lambda *a: threads.add(threading.get_ident()) or execute(*a)
+    dialog = processing.createAlgorithmDialog(f"krigbox:{key}", given)
+    dialog.resize(900, 760)
+    dialog.show()
+    shoot(dialog, f"dialog_{key}")
+    dialog.algorithmFinished.connect(lambda finished, _: outcome.append(finished))
+    dialog.runButton().click()
+    wait(lambda: outcome, 300)
+    shoot(dialog, f"log_{key}")
+    dialog.close()
+    tool.execute = execute
+    new = [layer for layer in layers() if layer not in before]
+    wait(lambda: not utils.iface.mapCanvas().isDrawing(), 10)
+    shoot(WINDOW, f"project_{key}")
+    found = {
+        "finished": outcome == [True],
+        "background": bool(threads) and threading.get_ident() not in threads,
+        "layers": [(one.name(), one.renderer() and one.renderer().type()) for one in new],
+    }
+    PROJECT.removeMapLayers([layer.id() for layer in new])
+    return found
+
+
+class Browser(QtCore.QObject):
+    """Takes the place of the user's web browser."""
+
+    opened = ""
+
+    @QtCore.pyqtSlot(QtCore.QUrl)
+    def open(self, url):
+        self.opened = url.toLocalFile()
+
+
+def open_latest_report():
+    browser, viewer = Browser(), utils.plugins["processing"].resultsDock
+    QtGui.QDesktopServices.setUrlHandler("file", browser, "open")
+    viewer.treeResults.itemDoubleClicked.emit(viewer.treeResults.topLevelItem(0), 0)
+    QtGui.QDesktopServices.unsetUrlHandler("file")
+    return viewer.treeResults.topLevelItemCount(), Path(browser.opened).read_text("utf-8")[:200]
+
+
+def use_batch(samples):
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    tool = REGISTRY.createAlgorithmById("krigbox:ordinarykriging")
+    dialog = BatchAlgorithmDialog(tool, WINDOW)
+    dialog.show()
+    panel, context = dialog.mainWidget(), core.QgsProcessingContext()
+    context.setProject(PROJECT)
+    panel.addRow(2 - panel.batchRowCount())
+    for row, field in enumerate(("lead", "copper")):
+        for name, value in {"INPUT": samples.id(), "FIELD": field}.items():
+            panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, context)
+        cell = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
+        cell.setValue(str(FOLDER / f"batch_{field}.tif"))
+    dialog.runButton().click()
+    shoot(dialog, "batch")
+    dialog.close()
+    return sorted(path.name for path in FOLDER.glob("batch_*.tif"))
+
+
+def session(found):
+    WINDOW.resize(1200, 760)
+    pyplugin_installer.instance().installFromZipFile(os.environ["KRIGBOX_DESKTOP_ZIP"])
+    found["tools"] = tools()
+    menu_entries()[0].trigger()
+    found["sample data"] = [layer.name() for layer in layers()]
+    samples, area = layers()[:2]
+    utils.plugins["processing"].toolbox.show()
+    utils.plugins["processing"].toolbox.searchBox.setText("krigbox")
+    utils.iface.messageBar().clearWidgets()
+    shoot(WINDOW, "toolbox")
+    given = {"INPUT": samples.id(), "FIELD": "zinc", "MASK": area.id(), "TRANSFORM": 1, **QUICK}
+    found["dialogs"] = {key: use_dialog(key, given) for key in tools()}
+    found["reports"] = open_latest_report()
+    found["batch"] = use_batch(samples)
+    utils.unloadPlugin("krigbox")
+    found["disabled"] = tools() + menu_entries()
+    utils.loadPlugin("krigbox")
+    utils.startPlugin("krigbox")
+    found["enabled again"] = use_dialog("idw", given)["finished"] and len(menu_entries()) == 1
+
+
+def main():
+    found = {"errors": []}
+    utils.showException = lambda *a, **_: found["errors"].append(traceback.format_exception(*a[:3]))
+    try:
+        session(found)
+    except Exception:
+        found["errors"].append(traceback.format_exc())
+    (FOLDER / "found.json").write_text(json.dumps(found, indent=1))
+    os._exit(0)  # or QGIS asks whether to save the project
+
+
+QtCore.QTimer.singleShot(500, main)

@@ -1,0 +1,44 @@
+"""The zip in the QGIS desktop, in a clean profile."""
+
+import harness
+import pytest
+import tools
+
+
+@pytest.fixture(scope="module")
+def found(archive, tmp_path_factory):
+    profile = harness.Profile(tmp_path_factory.mktemp("profile"))
+    found = profile.desktop(archive, tmp_path_factory.mktemp("screenshots", numbered=False))
+    assert found["errors"] == []
+    return found
+
+
+def test_it_installs_and_offers_its_sample_data(found):
+    assert found["tools"] == sorted(tools.TOOLS)
+    assert found["sample data"] == ["Meuse samples", "Meuse study area", "Meuse distance to river"]
+
+
+@tools.every_tool
+def test_the_dialog_runs_in_the_background_and_loads_its_layers(found, key):
+    dialog = found["dialogs"][key]
+    assert dialog["finished"]
+    assert dialog["background"]
+    assert all(name.startswith("zinc: ") for name, _ in dialog["layers"])
+    if key in tools.INTERPOLATORS:
+        rasters = [name for name, style in dialog["layers"] if style == "singlebandpseudocolor"]
+        assert [name.split()[1] for name in rasters] == ["prediction", "uncertainty"]
+
+
+def test_a_report_opens_from_the_results_viewer(found):
+    count, opening = found["reports"]
+    assert count == len(tools.TOOLS)
+    assert ": zinc</title>" in opening
+
+
+def test_batch_mode(found):
+    assert found["batch"] == ["batch_copper.tif", "batch_lead.tif"]
+
+
+def test_disabling_and_enabling(found):
+    assert found["disabled"] == []
+    assert found["enabled again"]
