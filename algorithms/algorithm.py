@@ -15,6 +15,7 @@ from ..engine.language import tr
 from ..engine.packages import LazyModule, spatial
 from . import compat
 from .parameters.kinds import Parameters
+from .parameters.maps import OUTPUT_REPORT
 from .parameters.outputs import Destination, Value
 from .run import Run
 from .writing.destinations import prepare_destinations
@@ -92,6 +93,8 @@ class Algorithm(QgsProcessingAlgorithm):
             definition.setHelp(parameter.help.replace("<", "&lt;"))
             if parameter in self.advanced:
                 definition.setFlags(definition.flags() | compat.ADVANCED)
+            if parameter is OUTPUT_REPORT:  # the results viewer lists reports by this alone
+                definition.setDescription(tr("{tool} report", tool=self.title))
             self.addParameter(definition)
         for value in self.returned:
             self.addOutput(value.define())

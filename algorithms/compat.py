@@ -51,6 +51,7 @@ POINT_GEOMETRY, POLYGON_GEOMETRY = (
 INTERPOLATED = _first(
     "Qgis.ShaderInterpolationMethod.Linear", "QgsColorRampShader.Type.Interpolated"
 )
+DIAMOND = _first("Qgis.MarkerShape.Diamond", "QgsSimpleMarkerSymbolLayerBase.Shape.Diamond")
 WKT_FOR_GDAL = _first(
     "Qgis.CrsWktVariant.PreferredGdal", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL"
 )

@@ -15,7 +15,7 @@ from . import plots
 from .page import Page, literal
 
 _collections = LazyModule("matplotlib.collections")
-_CORNERS = np.radians(np.arange(30, 390, 60))
+_CORNERS = np.radians(np.arange(0, 360, 60))
 _HEXAGON = np.column_stack([np.cos(_CORNERS), np.sin(_CORNERS)]) / np.sqrt(3)
 
 

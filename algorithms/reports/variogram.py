@@ -54,7 +54,7 @@ def label_variogram(axes: Any, unit: str) -> None:
     axes.set(xlabel=tr("Distance ({unit})", unit=unit), ylabel=tr("Semivariance"))
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)
-    axes.legend(fontsize=8, frameon=False, loc="best")
+    axes.legend(fontsize=8, loc="best")
 
 
 def model_table(page: Page, variogram: Variogram) -> None:

@@ -20,7 +20,7 @@ from ..reading.survey import Survey, read_survey
 from ..reports.exploration import exploration_report
 from ..run import Run
 from ..writing.statistics import STATISTIC_COLUMNS, statistic_row
-from ..writing.styles import categorized_style
+from ..writing.styles import categorized_style, marked
 from ..writing.tables import write_points, write_table
 
 DOMAIN_FIELD = Field(
@@ -100,7 +100,7 @@ class ExploreAlgorithm(Algorithm):
             "at_limit": limited[rows].astype(int),
             "outlier": found.outlier_scores[rows],
         }
-        style = categorized_style("flag", sorted(set(words.tolist())))
+        style = marked(categorized_style("flag", sorted(set(words.tolist()))))
         write_points(run, OUTPUT_FLAGS, survey.points.take(rows), columns, style)
         return flags
 

@@ -22,7 +22,7 @@ from ..reports import plots
 from ..reports.page import Page
 from ..reports.variogram import variogram_section
 from ..run import Run
-from ..writing.styles import graduated_style
+from ..writing.styles import graduated_style, marked
 from ..writing.tables import point_geometry, write_points, write_table
 
 COUNT = Integer(
@@ -112,7 +112,7 @@ class NextSamplesAlgorithm(Algorithm):
             "predicted": now.mean,
             "sd": now.sd,
         }
-        style = graduated_style("gain_pct", percent)
+        style = marked(graduated_style("gain_pct", percent))
         if given is None:
             kinds = {name: int if name == "rank" else float for name in columns}
             shapes = list(map(point_geometry, survey.space.native(chosen)))

@@ -19,7 +19,7 @@ from ..reading.survey import Survey, read_survey
 from ..reports.page import Page
 from ..reports.som import som_section
 from ..run import Run
-from ..writing.styles import categorized_style
+from ..writing.styles import categorized_style, marked
 from ..writing.tables import point_geometry, write_points, write_table
 
 FIELDS = Fields(
@@ -145,4 +145,4 @@ class SomAlgorithm(Algorithm):
             **dict.fromkeys(("neuron", "row", "column", "hits"), int),
             **{f"w_{name}": float for name in names},
         }
-        write_table(run, OUTPUT_NEURONS, fields, rows, shapes, survey.space.crs)
+        write_table(run, OUTPUT_NEURONS, fields, rows, shapes, survey.space.crs, marked())

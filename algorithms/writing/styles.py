@@ -125,6 +125,19 @@ def categorized_style(field: str, classes: list[Any]) -> Style:
     return apply
 
 
+def marked(style: Style | None = None) -> Style:
+    """Points as large diamonds, so that they stand out among the samples."""
+
+    def apply(layer: Any) -> None:
+        if style:
+            style(layer)
+        for symbol in layer.renderer().symbols(core.QgsRenderContext()):
+            symbol.setSize(4.5)
+            symbol.symbolLayer(0).setShape(compat.DIAMOND)
+
+    return apply
+
+
 def outline_style(layer: Any) -> None:
     """Polygons that leave the map beneath them visible."""
     layer.renderer().setSymbol(

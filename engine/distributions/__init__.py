@@ -2,7 +2,7 @@
 
 from .assembled import assemble
 from .combined import Mixture, QuantileAverage
-from .derived import BackTransformed, Clipped, Shifted
+from .derived import BackTransformed, Clipped, Shifted, back_transformed
 from .empirical import Empirical
 from .gaussian import Gaussian
 from .prediction import STATISTICS, Prediction
@@ -18,4 +18,5 @@ __all__ = [
     "QuantileAverage",
     "Shifted",
     "assemble",
+    "back_transformed",
 ]

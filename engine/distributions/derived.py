@@ -5,8 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..transforms import Transform
+from ..transforms import Identity, Transform
 from .prediction import Prediction
+
+
+def back_transformed(base: Prediction, transform: Transform) -> Prediction:
+    """`base` in the data's units."""
+    return base if isinstance(transform, Identity) else BackTransformed(base, transform)
 
 
 class BackTransformed(Prediction):

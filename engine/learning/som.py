@@ -53,11 +53,8 @@ class SelfOrganizingMap:
         )
         # MiniSom's own PCA start takes the eigenvectors' signs from LAPACK; these are fixed.
         sizes, axes = np.linalg.eigh(np.cov(data.T))
-        axes = (
-            axes
-            * np.sign(axes[np.abs(axes).argmax(axis=0), range(len(sizes))])
-            * np.sqrt(np.abs(sizes))
-        )
+        signs = np.sign(axes[np.abs(axes).argmax(axis=0), range(len(sizes))])
+        axes = axes * signs * np.sqrt(np.abs(sizes))
         across, along = np.meshgrid(
             np.linspace(-1, 1, self.rows), np.linspace(-1, 1, self.columns), indexing="ij"
         )
@@ -74,7 +71,8 @@ class SelfOrganizingMap:
         errors = train_batch(som, training, self.epochs, max(self.rows, self.columns) / 3)
         weights = som.get_weights().reshape(-1, data.shape[1])
         distances, best = nearest(search_tree(weights), scaled, 2)
-        places = np.column_stack([axis.ravel() for axis in som.get_euclidean_coordinates()])
+        down, across = som.get_euclidean_coordinates()
+        places = np.column_stack([across.ravel(), -down.ravel()])
         adjacent = np.abs(np.linalg.norm(places[:, None] - places, axis=2) - 1) < 0.2
         return FittedMap(
             self,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..distributions import BackTransformed, Prediction
+from ..distributions import Prediction, back_transformed
 from ..errors import KrigboxError, require_choice
 from ..fitting import VariogramFit
 from ..kriging import OrdinaryKriging
@@ -59,17 +59,13 @@ class FittedTransformed(Fitted):
         self.samples = samples if inner.samples.columns else samples.without_covariates()
         self.transform, self.inner = transform, inner
 
-    def _restored(self, prediction: Prediction) -> Prediction:
-        plain = isinstance(self.transform, Identity)
-        return prediction if plain else BackTransformed(prediction, self.transform)
-
     def _predict(self, locations: Locations) -> Prediction:
         if locations.cells is not None and not isinstance(self.transform, Identity):
             raise KrigboxError(block_refusal())
-        return self._restored(self.inner.predict(locations))
+        return back_transformed(self.inner.predict(locations), self.transform)
 
     def leave_one_out(self, indices: Array) -> Prediction:
-        return self._restored(self.inner.leave_one_out(indices))
+        return back_transformed(self.inner.leave_one_out(indices), self.transform)
 
     def trend(self, locations: Locations) -> Array:
         return self.transform.inverse(self.inner.trend(locations))

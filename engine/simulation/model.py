@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array, slices
-from ..distributions import BackTransformed, Prediction, Shifted
+from ..distributions import Prediction, Shifted, back_transformed
 from ..drift import TRENDS
 from ..errors import KrigboxError, require_choice
 from ..exploration.cells import declustered
@@ -33,6 +33,7 @@ from .path import Path
 SIMULATION_TRENDS = (*TRENDS, "svr")
 MOST_NEIGHBOURS = 256
 _VALUES_PER_BATCH = 8_000_000
+_WIDEST_SILL = 1.2
 
 
 @dataclass(frozen=True)
@@ -85,19 +86,29 @@ class GaussianSimulation(Method):
         working = trend.residuals() if trend else working
         after: Transform = Identity()
         if kind == "normalscore":
-            after = (
-                NormalScore.of(working)
-                if trend
-                else NormalScore.of(working, self.minimum, self.maximum)
-            )
+            tails = (None, None) if trend else (self.minimum, self.maximum)
+            after = NormalScore.of(working, *tails)
         scores = working.with_values(after.forward(working.values))
-        kriging: Kriging = SimpleKriging(self.variogram, mean=self.mean)
-        if self.local_mean:
-            kriging = OrdinaryKriging(self.variogram, self.neighbours)
         with stage(0.2, 1.0):
-            return FittedSimulation(
-                self, samples, before, trend, after, kriging.fit(scores).part(FittedKriging)
-            )
+            kriging = self._krige(scores, self.variogram)
+            if kind == "normalscore" and (held := self._unit_sill(kriging.variogram)):
+                kriging = self._krige(scores, held)
+        return FittedSimulation(self, samples, before, trend, after, kriging)
+
+    def _krige(self, scores: Samples, variogram: Variogram | VariogramFit | str) -> FittedKriging:
+        kriging: Kriging = SimpleKriging(variogram, mean=self.mean)
+        if self.local_mean:
+            kriging = OrdinaryKriging(variogram, self.neighbours)
+        return kriging.fit(scores).part(FittedKriging)
+
+    def _unit_sill(self, fitted: Variogram) -> VariogramFit | None:
+        """A fit with its sill held at 1, if the free one would widen the histogram of scores."""
+        fit = self.variogram
+        if not isinstance(fit, VariogramFit) or fit.partial_sill is not None:
+            return None
+        if fitted.sill <= _WIDEST_SILL or fitted.nugget >= 1:
+            return None
+        return replace(fit, nugget=fitted.nugget, partial_sill=1 - fitted.nugget)
 
     def _trend(self, samples: Samples) -> Trend | None:
         if self.trend == "none":
@@ -131,16 +142,10 @@ class FittedSimulation(Fitted):
         return self._trend.at(locations) if self._trend else np.zeros(len(locations))
 
     def _restored(self, scores: Prediction, locations: Locations) -> Prediction:
-        prediction: Prediction = BackTransformed(scores, self._after)
-        if isinstance(self._after, Identity):
-            prediction = scores
+        prediction = back_transformed(scores, self._after)
         if self._trend:
             prediction = Shifted(prediction, self._offset(locations))
-        return (
-            prediction
-            if isinstance(self._before, Identity)
-            else BackTransformed(prediction, self._before)
-        )
+        return back_transformed(prediction, self._before)
 
     def _predict(self, locations: Locations) -> Prediction:
         return self._restored(self.kriging.predict(locations), locations)

@@ -93,3 +93,9 @@ def test_the_normality_check_tells_a_gaussian_field_from_patches():
 def test_a_model_without_a_sill_is_refused():
     with pytest.raises(KrigboxError, match="no sill"):
         GaussianSimulation("1 power(1)")
+
+
+def test_normal_scores_keep_a_sill_of_about_one():
+    """A free fit on Meuse has a far higher sill, which would pile values into the tails."""
+    fitted = GaussianSimulation().fit(datasets.meuse(log=False))
+    assert fitted.kriging.variogram.sill == pytest.approx(1)
