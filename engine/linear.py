@@ -22,12 +22,37 @@ def invert_lower(factor: Array) -> Array:
     return inverse.T
 
 
+def invert_lowers(factors: Array) -> Array:
+    """Invert a stack of lower triangular matrices in place."""
+    for factor in factors:
+        factor[:] = invert_lower(factor)
+    return factors
+
+
 def lower_products(lower: Array, right: Array) -> Iterator[Array]:
-    """`lower @ right` in panels of rows, skipping the zeros: half the work of the full product."""
-    count = len(lower)
-    panels = max(1, round(count / (_PANEL if count < _DIRECT else 4 * _PANEL)))
-    for rows in slices(count, -(-count // panels)):
-        yield lower[rows, : rows.stop] @ right[: rows.stop]
+    """`lower @ right` in panels of rows, skipping the zeros: half the work of the full product.
+
+    Both may be stacks.
+    """
+    count = lower.shape[-1]
+    height = _PANEL // 2 if count < 4 * _PANEL else _PANEL if count < _DIRECT else 4 * _PANEL
+    for rows in slices(count, -(-count // max(1, round(count / height)))):
+        yield lower[..., rows, : rows.stop] @ right[..., : rows.stop, :]
+
+
+def steadied_cholesky(matrices: Array) -> Array:
+    """The factors of a stack. `repair` has made it sound; the jitter is for what that missed."""
+    for jitter in (1e-8, 1e-6, 1e-4):
+        try:
+            return np.linalg.cholesky(matrices)
+        except np.linalg.LinAlgError:
+            diagonals(matrices)[:] *= 1 + jitter
+    return np.linalg.cholesky(matrices)
+
+
+def diagonals(matrices: Array) -> Array:
+    """A writable view of the diagonals of a stack."""
+    return np.einsum("bii->bi", matrices)
 
 
 def whitener(matrix: Array) -> Array:

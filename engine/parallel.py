@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from typing import Any, Callable, TypeVar
 
+import numpy as np
+
 from .packages import lapack, threadpoolctl
 from .progress import checkpoint, stage
 
@@ -42,6 +44,20 @@ def use_threads(count: int | None) -> Iterator[None]:
         _threads.reset(token)
 
 
+def _keep_working_memory() -> None:
+    """Stop glibc from returning each step's arrays to the system, which doubles the time.
+
+    It keeps blocks up to the size of the largest one that it has seen freed, 32 MB at most.
+    """
+    np.empty(30_000_000, dtype=np.uint8)
+
+
+def _blas_controller() -> Any:
+    """False where threadpoolctl is missing, or older than version 3."""
+    usable = threadpoolctl.installed() and hasattr(threadpoolctl, "ThreadpoolController")
+    return usable and threadpoolctl.ThreadpoolController()
+
+
 class _SerialBlas:
     """Holds BLAS to one thread while anyone is inside, where threadpoolctl allows.
 
@@ -58,11 +74,9 @@ class _SerialBlas:
     def __enter__(self) -> None:
         with self._lock:
             if self._controller is None:
+                _keep_working_memory()
                 lapack.require()  # scipy may bring a BLAS of its own
-                usable = threadpoolctl.installed() and hasattr(
-                    threadpoolctl, "ThreadpoolController"
-                )
-                self._controller = usable and threadpoolctl.ThreadpoolController()
+                self._controller = _blas_controller()
             if self._controller and not self._users:
                 self._limit = self._controller.limit(limits=1, user_api="blas")
             self._users += 1

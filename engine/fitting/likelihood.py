@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, diameter
-from ..linear import invert_lower, whitener
+from ..linear import diagonals, invert_lowers, whitener
 from ..parallel import quiet_map
 from ..progress import checkpoint
 from ..variogram.covariance import power_offset, squared_distances
@@ -122,7 +122,7 @@ class _Part:
         """Squared distances, all above zero. The diagonal is a placeholder."""
         scaled = self.points @ structure.metric(self.points.shape[-1])
         squared = squared_distances(scaled, scaled)
-        _diagonal(squared)[:] = 1.0
+        diagonals(squared)[:] = 1.0
         return squared
 
     def factor(self, variogram: Variogram, offset: float, keep: bool) -> _Factored:
@@ -132,16 +132,14 @@ class _Part:
         correlations = []
         for structure in variogram.structures:
             correlation = structure.correlation(self.squared(structure))
-            _diagonal(correlation)[:] = 1.0
+            diagonals(correlation)[:] = 1.0
             matrix += structure.sill * correlation
             correlations.append(correlation)
-        _diagonal(matrix)[:] += variogram.nugget
+        diagonals(matrix)[:] += variogram.nugget
         if blocks == 1:
             inverse = whitener(matrix[0])[None]
         else:
-            inverse = np.linalg.cholesky(matrix)
-            for block in inverse:
-                block[:] = invert_lower(block)
+            inverse = invert_lowers(np.linalg.cholesky(matrix))
         return _Factored(self, inverse, correlations, keep)
 
 
@@ -152,7 +150,7 @@ class _Factored:
         white = inverse @ part.data
         own = white[:, part.conditions :].reshape(-1, white.shape[-1])
         self.products = own.T @ own
-        self.log_determinant = -2 * np.log(_diagonal(inverse)[:, part.conditions :]).sum()
+        self.log_determinant = -2 * np.log(diagonals(inverse)[:, part.conditions :]).sum()
         if keep:
             self._part, self._inverse, self._white = part, inverse, white
             self._correlations = correlations
@@ -172,28 +170,23 @@ class _Factored:
         joint = given + _transposed(mixed[:, cut:]) @ tail
         left = np.concatenate([joint, given, tail], axis=1)
         pull = _transposed(left) @ np.concatenate([joint, -given, -tail], axis=1)
-        slopes = [[_diagonal(pull).sum()]]
+        slopes = [[diagonals(pull).sum()]]
         for structure, correlation in zip(variogram.structures, self._correlations):
             family, squared = FAMILIES[structure.family], part.squared(structure)
             by_shape = 0.0
             if shapes and family.shape_name:
                 change = family.correlation(squared.copy(), structure.form + _SHAPE_STEP)
                 change -= family.correlation(squared.copy(), structure.form - _SHAPE_STEP)
-                _diagonal(change)[:] = 0.0
+                diagonals(change)[:] = 0.0
                 by_shape = structure.sill * np.vdot(pull, change) / (2 * _SHAPE_STEP)
             weights = family.slope(squared, structure.form)
             weights *= pull
-            _diagonal(weights)[:] = 0.0
+            diagonals(weights)[:] = 0.0
             # The sum over pairs of weight * lag * lag', through the weights' graph Laplacian.
             spread = weights.sum(axis=2)[:, :, None] * part.points - weights @ part.points
             by_metric = 2 * structure.sill * (_transposed(part.points) @ spread).sum(axis=0)
             slopes += [[np.vdot(pull, correlation), by_shape], by_metric.ravel()]
         return 0.5 * np.concatenate(slopes)
-
-
-def _diagonal(matrices: Array) -> Array:
-    """A writable view of the diagonals of a stack."""
-    return np.einsum("bii->bi", matrices)
 
 
 def _transposed(matrices: Array) -> Array:

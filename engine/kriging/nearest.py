@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Array, groups, nearest, search_tree, slices, tiles
 from ..language import tr
+from ..linear import diagonals, steadied_cholesky
 from ..parallel import parallel_map
 from ..progress import checkpoint
 from .problem import Neighbourhood, Problem, Targets
@@ -78,19 +79,30 @@ class Nearest(Neighbourhood):
         order = np.argsort(found == left_out[:, None], axis=1, kind="stable")
         return np.take_along_axis(found, order[:, :-1], axis=1)
 
+    def _numbered(self, neighbours: Array, border: int) -> tuple[Array, Array]:
+        """The distinct samples, and each neighbour's place among them, padded by `border`."""
+        present = np.zeros(self._tree.n, dtype=bool)
+        present[neighbours] = True
+        used = np.flatnonzero(present)
+        place = np.empty(self._tree.n, dtype=np.int32)
+        place[used] = np.arange(len(used))
+        local = np.zeros((len(neighbours), neighbours.shape[1] + border), dtype=np.intp)
+        local[:, :-border] = place[neighbours]
+        return used, local
+
     def _matrices(self, neighbours: Array, border: int) -> Array:
         """Covariance matrices with room for `border` more rows and columns."""
         covariance, points = self._problem.covariance, self._problem.coordinates
         targets, count = neighbours.shape
-        used, local = np.unique(neighbours, return_inverse=True)
-        local = np.pad(local.reshape(neighbours.shape), ((0, 0), (0, border)))
+        used, local = self._numbered(neighbours, border)
         if len(used) ** 2 <= targets * count**2:
             # Close targets share most samples, so look their covariances up in one table.
             table = covariance.among(points[used])
-            return table.ravel().take((local * len(used))[:, :, None] + local[:, None, :])
+            places = (local * len(used))[:, :, None] + local[:, None, :]
+            return table.ravel().take(places, mode="wrap")  # which skips a check of the bounds
         own = points[used[local]]
         matrices = covariance.at(own[:, :, None] - own[:, None, :])
-        np.einsum("bii->bi", matrices)[:] += covariance.nugget
+        diagonals(matrices)[:] += covariance.nugget
         return matrices
 
     def _whitened(self, neighbours: Array, rows: Array) -> Array:
@@ -103,20 +115,15 @@ class Nearest(Neighbourhood):
         matrices = self._matrices(neighbours, border)
         matrices[:, count:, :count] = rows
         matrices[:, count:, count:] = 1e100 * np.eye(border)
-        for jitter in (1e-8, 1e-6, 1e-4):  # for a system that the probes of `repair` missed
-            try:
-                return np.linalg.cholesky(matrices)[:, count:, :count]
-            except np.linalg.LinAlgError:
-                np.einsum("bii->bi", matrices)[:] *= 1 + jitter
-        return np.linalg.cholesky(matrices)[:, count:, :count]
+        return steadied_cholesky(matrices)[:, count:, :count]
 
     def _solve(self, targets: Targets, neighbours: Array) -> tuple[Array, Array]:
         problem, terms = self._problem, len(self._regional)
-        points = problem.coordinates[neighbours]
+        points = problem.coordinates.take(neighbours, axis=0)
         rows = np.zeros((len(targets), 2 + terms, neighbours.shape[1]))
         for weight, at in targets.support():
             rows[:, 0] += weight * problem.covariance.at(points - at[:, None])
-        rows[:, 1] = self._residuals[neighbours]
+        rows[:, 1] = self._residuals.take(neighbours)
         rows[:, 2:3] = 1.0
         if terms > 1:  # centred on the target, where every term but the constant is then zero
             offsets = problem.design[neighbours] - targets.design[:, None]
@@ -137,7 +144,7 @@ class Nearest(Neighbourhood):
         constant = np.eye(1, gap.shape[1]) * (gap[:, 0] / information[:, 0, 0])[:, None]
         if gap.shape[1] == 1:
             return constant
-        scale = np.sqrt(np.maximum(np.einsum("bii->bi", information), 1e-200))
+        scale = np.sqrt(np.maximum(diagonals(information), 1e-200))
         sizes, axes = np.linalg.eigh(information / (scale[:, :, None] * scale[:, None, :]))
         along = np.einsum("bij,bi->bj", axes, gap / scale) / np.maximum(sizes, 1e-12)
         pull = np.einsum("bij,bj->bi", axes, along) / scale

@@ -7,7 +7,7 @@ therefore small in a cluster and large in a gap, and never depend on where one p
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,20 @@ _WIDEST_MARGIN = 0.45
 #: A box has a gap if a point in it is this far from any sample, as a share of the reach.
 _GAP = 0.45
 _DEEPEST = 70
+
+
+class Shares(NamedTuple):
+    """Leaf `leaves[i]` has the `counts[i]` entries of `rows` and `weights` from `starts[i]` on."""
+
+    leaves: Array
+    starts: Array
+    counts: Array
+    rows: Array
+    weights: Array
+
+    def blend(self, values: Array) -> Array:
+        """Each point's weighted mean of the values of its entries."""
+        return np.bincount(self.rows, self.weights * values) / np.bincount(self.rows, self.weights)
 
 
 class Partition:
@@ -78,26 +92,29 @@ class Partition:
         gapped[leaves] = emptiest > _GAP * reach[leaves] * np.linalg.norm(halves, axis=1)
         return gapped
 
-    def shares(self, points: Array) -> Iterator[tuple[int, Array, Array]]:
-        """Each leaf that bears on some points, with their indices and its weights at them."""
+    def shares(self, points: Array) -> Shares:
+        """The leaves that bear on the points, and how much."""
         columns = np.ascontiguousarray(np.clip(points, *self._limits).T)
-        pending = [(0, np.arange(len(points)))]
+        leaves, found = zip(*self._leaves_near(columns))
+        leaf, rows = np.repeat(leaves, [len(rows) for rows in found]), np.concatenate(found)
+        weights = np.ones(len(rows))
+        for along, *box in zip(columns, self.centres.T, self._halves.T, self._margins.T):
+            centre, half, margin = (size[leaf] for size in box)
+            depth = np.clip((half + margin - np.abs(along[rows] - centre)) / (2 * margin), 0, 1)
+            # Smoothstep: level at both ends, so that neither the map nor its slope has a seam.
+            weights *= depth * depth * (3 - 2 * depth)
+        leaf, rows, weights = (array[weights > 0] for array in (leaf, rows, weights))
+        starts = np.flatnonzero(np.diff(leaf, prepend=-1))
+        return Shares(leaf[starts], starts, np.diff(starts, append=len(rows)), rows, weights)
+
+    def _leaves_near(self, columns: Array) -> Iterator[tuple[int, Array]]:
+        pending = [(0, np.arange(columns.shape[1]))]
         while pending:
             node, rows = pending.pop()
             axis, child = self._axes[node], self._first_child[node]
-            if not len(rows):
-                continue
-            if axis >= 0:
+            if axis < 0:
+                yield node, rows
+            elif len(rows):
                 along = columns[axis].take(rows)
                 pending.append((child + 1, rows[along > self._low[child + 1, axis]]))
                 pending.append((child, rows[along < self._high[child, axis]]))
-                continue
-            depth = (self._halves[node] + self._margins[node])[:, None]
-            depth = depth - np.abs(columns.take(rows, axis=1) - self.centres[node][:, None])
-            depth /= 2 * self._margins[node][:, None]
-            np.minimum(np.maximum(depth, 0.0, out=depth), 1.0, out=depth)
-            # Smoothstep: level at both ends, so that neither the map nor its slope has a seam.
-            weights = (depth * depth * (3 - 2 * depth)).prod(axis=0)
-            inside = np.flatnonzero(weights)
-            if len(inside):
-                yield node, rows[inside], weights[inside]

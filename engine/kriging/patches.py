@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Callable
-
 import numpy as np
 
 from ..arrays import Array, diameter, nearest, search_tree, shuffled, slices
@@ -12,14 +10,12 @@ from ..parallel import parallel_map
 from ..variogram.model import Variogram
 from .partition import Partition
 from .problem import Neighbourhood, Problem, Targets
-from .regional import Regional
+from .regional import STACK_ELEMENTS, Regional
 
-PATCH_SAMPLES = 112
+PATCH_SAMPLES = 72
 # A patch with a gap also takes a few samples from each of several ever thinner subsets, so that
 # it sees the far side of the gap.
 _THINNING, _THINNED_SAMPLES, _THINNED_LEVELS = 4, 40, 5
-
-Local = Callable[[Array, Array], "tuple[Array, Array]"]
 
 
 def search_metric(variogram: Variogram, coordinates: Array) -> Array:
@@ -62,7 +58,7 @@ class Patches(Neighbourhood):
     def _mapped(self, coordinates: Array) -> Array:
         return (coordinates - self._origin) @ self._metric
 
-    def _members(self, leaves: list[int]) -> list[Array]:
+    def _members(self, leaves: Array) -> list[Array]:
         centres = self._partition.centres[leaves]
         members = list(np.sort(nearest(self._tree, centres, PATCH_SAMPLES)[1], axis=1))
         gapped = np.flatnonzero(self._partition.gapped[leaves])
@@ -74,32 +70,44 @@ class Patches(Neighbourhood):
                 members[index] = np.union1d(members[index], extra)
         return members
 
-    def _blend(self, coordinates: Array, solve: Local) -> tuple[Array, Array]:
-        """The weighted mean of what `solve` gives for each patch's samples and points."""
-        shares = list(self._partition.shares(self._mapped(coordinates)))
-        members = self._members([leaf for leaf, _, _ in shares])
-
-        def run(part: slice) -> list[tuple[Array, Array]]:
-            return [solve(own, rows) for own, (_, rows, _) in zip(members[part], shares[part])]
-
-        solved = [pair for part in parallel_map(run, slices(len(shares), 32)) for pair in part]
-        rows = np.concatenate([rows for _, rows, _ in shares])
-        weights = np.concatenate([weights for _, _, weights in shares])
-        total = np.bincount(rows, weights)
-        mean, variance = (np.bincount(rows, weights * np.concatenate(one)) for one in zip(*solved))
-        return mean / total, variance / total
-
     def estimate(self, targets: Targets) -> tuple[Array, Array]:
-        mean, variance = self._blend(
-            targets.coordinates,
-            lambda members, rows: self._regional.estimate(members, targets.take(rows)),
-        )
-        return mean + self._regional.drift(targets.design), variance
+        shares = self._partition.shares(self._mapped(targets.coordinates))
+        members = self._members(shares.leaves)
+        mean, variance = np.empty((2, len(shares.rows)))
+
+        def run(stack: list[int]) -> None:
+            # A patch with fewer targets than the stack's first repeats its last one.
+            counts = shares.counts[stack, None]
+            entries = shares.starts[stack, None] + np.minimum(np.arange(counts[0, 0]), counts - 1)
+            own = np.array([members[patch] for patch in stack])
+            solved = self._regional.estimate(own, targets, shares.rows[entries])
+            mean[entries], variance[entries] = solved
+
+        parallel_map(run, _stacks([len(own) for own in members], shares.counts.tolist()))
+        return shares.blend(mean) + self._regional.drift(targets.design), shares.blend(variance)
 
     def leave_one_out(self, indices: Array) -> tuple[Array, Array]:
         own = self._problem.take(indices)
-        mean, variance = self._blend(
-            own.coordinates,
-            lambda members, rows: self._regional.leave_one_out(members, indices[rows]),
-        )
-        return mean + self._regional.drift(own.design), variance
+        shares = self._partition.shares(self._mapped(own.coordinates))
+        members, left_out = self._members(shares.leaves), indices[shares.rows]
+        patches = list(zip(members, np.split(left_out, shares.starts[1:])))
+
+        def run(part: slice) -> Array:
+            return np.hstack([self._regional.leave_one_out(*patch) for patch in patches[part]])
+
+        mean, variance = np.hstack(parallel_map(run, slices(len(patches), 32)))
+        return shares.blend(mean) + self._regional.drift(own.design), shares.blend(variance)
+
+
+def _stacks(sizes: list[int], counts: list[int]) -> list[list[int]]:
+    """Patches of one size and with like numbers of targets, the most first, to solve together."""
+    stacks: list[list[int]] = []
+    room = size = 0
+    for patch in sorted(range(len(sizes)), key=lambda patch: (sizes[patch], -counts[patch])):
+        if room < 1 or sizes[patch] != size:
+            stacks.append([])
+            size = sizes[patch]
+            room = STACK_ELEMENTS // (size * max(counts[patch], size))
+        stacks[-1].append(patch)
+        room -= 1
+    return stacks

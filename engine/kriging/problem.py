@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -46,9 +47,15 @@ class Problem:
         return found.coefficients, found.coefficient_covariance
 
 
+def _rows_of(array: Any, rows: Array | slice) -> Any:
+    if array is None:
+        return None
+    return array[rows] if isinstance(rows, slice) else array.take(rows, axis=0)
+
+
 @dataclass(frozen=True, eq=False)
 class Targets:
-    """Points or cells to estimate, with their drift terms."""
+    """Points or cells to estimate, with their drift terms. They may be a stack of sets."""
 
     coordinates: Array
     design: Array
@@ -58,9 +65,9 @@ class Targets:
         return len(self.coordinates)
 
     def take(self, rows: Array | slice) -> Targets:
-        """Some of the targets."""
-        cells = None if self.cells is None else self.cells[rows]
-        return Targets(self.coordinates[rows], self.design[rows], cells)
+        """Some of the targets; a stack, if `rows` has two dimensions."""
+        arrays = (self.coordinates, self.design, self.cells)
+        return Targets(*(_rows_of(array, rows) for array in arrays))
 
     def support(self) -> list[tuple[float, Array]]:
         """Weights and points over which each target is an average."""
@@ -80,10 +87,11 @@ class Targets:
             return covariance.variance
         steps = (_CELL_POINTS[:, None] - _CELL_POINTS).reshape(-1, 2)
         weights = np.outer(_CELL_WEIGHTS, _CELL_WEIGHTS).ravel()
-        cells = self.cells[:1] if (self.cells == self.cells[0]).all() else self.cells
-        return np.concatenate(
-            [covariance.at(steps @ cells[part]) @ weights for part in slices(len(cells), 256)]
-        )
+        cells = self.cells.reshape(-1, *self.cells.shape[-2:])
+        if (cells == cells[0]).all():
+            return float(covariance.at(steps @ cells[0]) @ weights)
+        parts = [covariance.at(steps @ cells[part]) @ weights for part in slices(len(cells), 256)]
+        return np.concatenate(parts).reshape(self.cells.shape[:-2])
 
 
 class Neighbourhood(ABC):

@@ -9,11 +9,13 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, slices
+from ..linear import diagonals, invert_lowers, lower_products, steadied_cholesky
 from ..progress import checkpoint
 from .problem import Problem, Targets
 from .system import System
 
-_TARGETS_PER_STEP = 1500
+#: Covariances per step, over a whole stack.
+STACK_ELEMENTS = 400_000
 
 
 class Regional:
@@ -30,25 +32,52 @@ class Regional:
             problem.design[:, : self._own_terms],
         )
         sizes, axes = np.linalg.eigh(spread)
-        self._root = axes * np.sqrt(np.maximum(sizes, 0.0)) * (1 - self._own_terms)
+        self._root = axes * np.sqrt(np.maximum(sizes, 0.0))
 
     def drift(self, design: Array) -> Array:
         """The regional drift for rows of drift terms."""
         return design @ self.coefficients
 
-    def estimate(self, members: Array, targets: Targets) -> tuple[Array, Array]:
-        """The residual and the variance at the targets, from the samples in `members`."""
-        system = System(self._residuals.take(members))
-        probes = system.solved(self._design[members] @ self._root)
-        local = Targets(targets.coordinates, targets.design[:, : self._own_terms], targets.cells)
-        mean, variance = np.empty((2, len(targets)))
-        for part in slices(len(targets), _TARGETS_PER_STEP):
+    def estimate(self, members: Array, targets: Targets, rows: Array) -> tuple[Array, Array]:
+        """The residual and the variance at each row of `rows`, from that row of `members`.
+
+        This is `System` for a stack of small problems, where Python would outweigh the algebra.
+        """
+        covariance = self._residuals.covariance
+        points = self._residuals.coordinates.take(members, axis=0)
+        matrices = covariance.between(points, points)
+        diagonals(matrices)[:] = covariance.variance + covariance.nugget
+        whiteners = invert_lowers(steadied_cholesky(matrices))
+        level, root, columns = self._whitened(members, whiteners)
+        weights = columns.swapaxes(1, 2) @ whiteners
+        mean, variance = np.empty((2, *rows.shape))
+        for part in slices(rows.shape[1], STACK_ELEMENTS // members.size):
             checkpoint()
-            mean[part], variance[part], known = system.solve(local.take(part), probes)
+            some = targets.take(rows[:, part])
+            shared = some.covariances(covariance, points)
+            known = weights @ shared
+            mean[:, part] = level + known[:, 0]
             # What these samples cannot tell of the drift adds the coefficients' own variance.
-            gap = self._root.T @ targets.design[part].T - known
-            variance[part] += np.einsum("ij,ij->j", gap, gap)
+            gap = (some.design @ root).swapaxes(1, 2) - known[:, 1:]
+            total = some.variance(covariance) + np.einsum("bij,bij->bj", gap, gap)
+            for white in lower_products(whiteners, shared):
+                total -= np.einsum("bij,bij->bj", white, white)
+            variance[:, part] = total
         return mean, variance
+
+    def _whitened(self, members: Array, whiteners: Array) -> tuple[float | Array, Array, Array]:
+        """Each subset's own mean, the root of the drift's covariance, and the whitened columns:
+        the values, then the drift terms times that root.
+        """
+        values = whiteners @ self._residuals.values[members][..., None]
+        terms = whiteners @ self._design[members]
+        if not self._own_terms:
+            return 0.0, self._root, np.concatenate([values, terms @ self._root], axis=2)
+        norm = np.linalg.norm(terms[..., :1], axis=1, keepdims=True)
+        ones = terms[..., :1] / norm
+        level = ones.swapaxes(1, 2) @ values
+        root = np.eye(terms.shape[2], 1) / norm
+        return (level / norm)[:, 0], root, np.concatenate([values - level * ones, ones], axis=2)
 
     def leave_one_out(self, members: Array, indices: Array) -> tuple[Array, Array]:
         """The residual and the variance of each sample in `indices`, from the other members."""

@@ -11,8 +11,8 @@ from ..parallel import parallel_map
 from ..progress import checkpoint
 from .problem import Neighbourhood, Problem, Targets
 
-# Covariances per step: few enough to stay in a core's cache, enough to outweigh Python.
-_ELEMENTS = 100_000
+# Covariances per step: few enough to stay in cache, enough for BLAS to reach its speed.
+_ELEMENTS = 250_000
 
 
 def _covariance_matrix(problem: Problem) -> Array:
@@ -91,13 +91,12 @@ class System(Neighbourhood):
             for start in range(rows.start, rows.stop, step):
                 checkpoint()
                 part = slice(start, min(start + step, rows.stop))
-                mean[part], variance[part] = self.solve(targets.take(part))[:2]
+                mean[part], variance[part] = self._solve(targets.take(part))
 
-        parallel_map(run, slices(len(targets), 16 * step))
+        parallel_map(run, slices(len(targets), 8 * step))
         return mean, variance
 
-    def solve(self, targets: Targets, probes: Array | None = None) -> tuple[Array, Array, Array]:
-        """Mean and variance at a few targets, and `probes` times their covariances."""
+    def _solve(self, targets: Targets) -> tuple[Array, Array]:
         covariance = self.problem.covariance
         shared = targets.covariances(covariance, self.problem.coordinates)
         mean: Array = self._weights @ shared
@@ -108,7 +107,7 @@ class System(Neighbourhood):
             mean += targets.design @ self._coefficients
             gap = self._drift_gap(targets, shared)
             variance += np.einsum("ij,ij->j", gap, gap)
-        return mean, variance, shared[:0] if probes is None else probes @ shared
+        return mean, variance
 
     def factors(self, targets: Targets) -> tuple[Array, Array]:
         """A and B, such that the samples change the targets' covariances by BᵀB - AᵀA."""
@@ -121,10 +120,6 @@ class System(Neighbourhood):
 
     def _drift_gap(self, targets: Targets, shared: Array) -> Array:
         return self._root.T @ targets.design.T - self._drift_weights @ shared
-
-    def solved(self, columns: Array) -> Array:
-        """The inverse covariance matrix times `columns`, transposed."""
-        return (self._whitener @ columns).T @ self._whitener
 
     def leave_one_out(self, indices: Array) -> tuple[Array, Array]:
         # Dubrule (1983): both follow from the diagonal of the inverse kriging matrix.

@@ -121,8 +121,9 @@ class Pools(Neighbourhood):
     def _from_pool(self, flags: Array, targets: Targets) -> tuple[Array, Array]:
         members, key = np.flatnonzero(flags[self._neurons]), flags.tobytes()
         if len(members) <= AUTOMATIC_ALL_SAMPLES:
-            mean, variance = self._regional.estimate(members, targets)
-            return mean + self._regional.drift(targets.design), variance
+            rows = np.arange(len(targets))
+            mean, variance = self._regional.estimate(members[None], targets, rows[None])
+            return mean[0] + self._regional.drift(targets.design), variance[0]
         patches = self._large.get(key) or Patches(self._problem.take(members))
         if len(self._large) < _MOST_KEPT:
             self._large[key] = patches

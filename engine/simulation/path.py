@@ -13,6 +13,7 @@ import numpy as np
 
 from ..arrays import Array, groups, nearest, search_tree, shuffled, slices
 from ..kriging.patches import search_metric
+from ..linear import diagonals
 from ..packages import sparse
 from ..parallel import parallel_map
 from ..progress import checkpoint, stage
@@ -91,7 +92,7 @@ class Path:
         sill = covariance.variance + covariance.nugget
         lags = self._points[found] - self._points[nodes, None]
         matrices, shared = covariance.within(lags), covariance.at(lags)
-        np.einsum("bii->bi", matrices)[:] = sill * (1 + _STEADYING)
+        diagonals(matrices)[:] = sill * (1 + _STEADYING)
         sides = (
             np.stack([shared, np.ones_like(shared)], axis=2)
             if self._local_mean

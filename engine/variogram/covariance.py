@@ -69,18 +69,21 @@ class Covariance:
         return matrix
 
     def between(self, points: Array, others: Array) -> Array:
-        """Covariances without the nugget, with a row per point and a column per other."""
-        first, second = points - points[0], others - points[0]
+        """Covariances without the nugget, with a row per point and a column per other.
+
+        Both may be stacks of sets.
+        """
+        first, second = points - points[..., :1, :], others - points[..., :1, :]
         return self._total(
-            lambda metric: squared_distances(first @ metric, second @ metric),
-            (len(points), len(others)),
+            lambda metric: squared_distances(_scaled(first, metric), _scaled(second, metric)),
+            (*points.shape[:-1], others.shape[-2]),
         )
 
     def within(self, stacks: Array) -> Array:
         """Covariances without the nugget within each of a stack of point sets near the origin."""
 
         def squared(metric: Array) -> Array:
-            scaled = (stacks.reshape(-1, stacks.shape[-1]) @ metric).reshape(stacks.shape)
+            scaled = _scaled(stacks, metric)
             return squared_distances(scaled, scaled)
 
         return self._total(squared, (*stacks.shape[:2], stacks.shape[1]))
@@ -89,10 +92,21 @@ class Covariance:
         """Covariances without the nugget at lag vectors along the last axis."""
 
         def squared(metric: Array) -> Array:
-            scaled = lags.reshape(-1, lags.shape[-1]) @ metric
-            return np.einsum("ij,ij->i", scaled, scaled).reshape(lags.shape[:-1])
+            return _squared_lengths(_scaled(lags, metric))
 
         return self._total(squared, lags.shape[:-1])
+
+
+def _scaled(points: Array, metric: Array) -> Array:
+    return (points.reshape(-1, points.shape[-1]) @ metric).reshape(points.shape)
+
+
+def _squared_lengths(points: Array) -> Array:
+    """Axis by axis, because numpy is slow along an axis of two or three."""
+    total = points[..., 0] ** 2
+    for axis in range(1, points.shape[-1]):
+        total += points[..., axis] ** 2
+    return total
 
 
 def squared_distances(first: Array, second: Array) -> Array:
@@ -100,13 +114,14 @@ def squared_distances(first: Array, second: Array) -> Array:
 
     |a - b|² = |a|² + |b|² - 2 a·b is one matrix product, four times as fast as `cdist`.
     """
-    return _extended(first, 1.0, 0) @ np.swapaxes(_extended(second, -2.0, 1), -1, -2)
+    return _extended(first, 1.0, 0).swapaxes(-1, -2) @ _extended(second, -2.0, 1)
 
 
 def _extended(points: Array, factor: float, side: int) -> Array:
-    dimensions = points.shape[-1]
-    extended = np.empty((*points.shape[:-1], dimensions + 2))
-    np.multiply(points, factor, out=extended[..., :dimensions])
-    extended[..., dimensions + side] = np.einsum("...j,...j->...", points, points) * _LIFT + 1e-60
-    extended[..., dimensions + 1 - side] = 1.0
+    """A row for each axis, and two for the squared lengths and for ones."""
+    *stack, count, dimensions = points.shape
+    extended = np.empty((*stack, dimensions + 2, count))
+    np.multiply(points.swapaxes(-1, -2), factor, out=extended[..., :dimensions, :])
+    extended[..., dimensions + side, :] = _squared_lengths(points) * _LIFT + 1e-60
+    extended[..., dimensions + 1 - side, :] = 1.0
     return extended
