@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +22,8 @@ from .likelihood import Likelihood, natural_parameters
 from .template import Template
 
 _STEP = 1e-6
+# A search gives up when its bar is over `_HOPE` times its last `_PATIENCE` steps' gain away.
+_PATIENCE, _HOPE = 4, 10.0
 
 
 @dataclass(frozen=True)
@@ -41,8 +44,11 @@ class Criterion(ABC):
         self.likelihood = likelihood
 
     @abstractmethod
-    def fit(self, template: Template, starts: Sequence[Variogram]) -> Candidate:
-        """The best variogram of the template, searching from the most promising start."""
+    def fit(self, template: Template, starts: Sequence[Variogram], bar: float = -math.inf) -> Candidate:
+        """The best variogram of the template, searching from the most promising start.
+
+        The search may give up once it plainly will not reach a score of `bar`.
+        """
 
     def score(self, variogram: Variogram, profile: bool) -> float:
         """The log likelihood; minus infinity for a singular model."""
@@ -61,13 +67,16 @@ class MaximumLikelihood(Criterion):
         super().__init__(likelihood)
         self.tolerance = tolerance
 
-    def fit(self, template: Template, starts: Sequence[Variogram]) -> Candidate:
+    def fit(self, template: Template, starts: Sequence[Variogram], bar: float = -math.inf) -> Candidate:
         vectors = [template.encode(start) for start in starts]
         vector = vectors[0]
         if len(vectors) > 1:
             vector = max(vectors, key=lambda v: self.score(template.decode(v), template.profile))
-        search = _Search(self.likelihood, template, vector)
-        if len(vector):
+        search = _Search(self.likelihood, template, vector, bar)
+        if not len(vector):
+            search.loss(vector)
+            return search.best
+        with suppress(_HopelessError):
             optimize.minimize(
                 search.loss,
                 vector,
@@ -76,9 +85,11 @@ class MaximumLikelihood(Criterion):
                 bounds=list(template.slots.values()),
                 options={"ftol": self.tolerance / _Search.LEVEL, "gtol": 1e-7, "maxfun": 120},
             )
-        else:
-            search.loss(vector)
         return search.best
+
+
+class _HopelessError(Exception):
+    """Ends a search that has stalled far below its bar."""
 
 
 class _Search:
@@ -91,9 +102,10 @@ class _Search:
 
     LEVEL = 1e4
 
-    def __init__(self, likelihood: Likelihood, template: Template, start: Array) -> None:
+    def __init__(self, likelihood: Likelihood, template: Template, start: Array, bar: float = -math.inf) -> None:
         self.likelihood, self.template = likelihood, template
         self.best = Candidate(template.decode(start), -math.inf)
+        self._bar, self._scores = bar, [-math.inf] * _PATIENCE
         self._first: tuple[float, float] | None = None
 
     def loss(self, vector: Array) -> tuple[float, Array]:
@@ -108,6 +120,9 @@ class _Search:
         score = found.value - penalty
         if score > self.best.score:
             self.best = Candidate(variogram.rescaled(1.0, found.variance), score)
+        self._scores.append(self.best.score)
+        if self._bar - self.best.score > _HOPE * (self.best.score - self._scores[-1 - _PATIENCE]):
+            raise _HopelessError
         slope: Array = self._jacobian(vector) @ found.gradient - penalty_slope
         self._first = self._first or (score, max(float(np.linalg.norm(slope)), 1.0))
         level, scale = self._first
@@ -140,7 +155,7 @@ class LeastSquares(Criterion):
             self._measured[azimuth] = found
         return self._measured[azimuth]
 
-    def fit(self, template: Template, starts: Sequence[Variogram]) -> Candidate:
+    def fit(self, template: Template, starts: Sequence[Variogram], bar: float = -math.inf) -> Candidate:
         isotropic = all(term.ratio == 1 for term in template.terms)
         azimuths = [None] if isotropic else np.arange(0.0, 180.0, 30.0).tolist()
         measured = [self._measure(azimuth) for azimuth in azimuths]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -16,8 +17,8 @@ from .template import Template, Term
 ANISOTROPY_GAIN = 2.0
 FAMILY_GAIN = 2.0
 NESTING_GAIN = 5.0
-
-_RIVALS = (("spherical", None), ("matern", 1.5), ("gaussian", None))
+# A model that loses by this much rules out the still smoother ones.
+_ROUT = 10.0
 
 
 def starting_models(term: Term, nugget_share: float = 0.2) -> list[Variogram]:
@@ -43,32 +44,36 @@ class Selection:
         self._terms = [term]
         self.best = self._fit(self._terms, starting_models(term))
 
-    def _fit(self, terms: list[Term], starts: Sequence[Variogram]) -> Candidate:
+    def _fit(self, terms: list[Term], starts: Sequence[Variogram], bar: float = -math.inf) -> Candidate:
         checkpoint()
-        return self._criterion.fit(Template(self._nugget, terms, self._criterion.profiles), starts)
+        template = Template(self._nugget, terms, self._criterion.profiles)
+        return self._criterion.fit(template, starts, bar)
 
-    def _consider(
-        self, options: Sequence[tuple[list[Term], Sequence[Variogram]]], gain: float
-    ) -> None:
-        fitted = [(self._fit(terms, starts), terms) for terms, starts in options]
-        candidate, terms = max(fitted, key=lambda pair: pair[0].score)
-        if candidate.score > self.best.score + gain:
+    def _consider(self, terms: list[Term], starts: Sequence[Variogram], bar: float) -> float:
+        """Adopt a model that scores above `bar`, and return its score."""
+        candidate = self._fit(terms, starts, bar)
+        if candidate.score > bar:
             self.best, self._terms = candidate, terms
+        return candidate.score
 
     def try_anisotropy(self) -> None:
         """Free the azimuth and ratio."""
         terms = [replace(term, azimuth=None, ratio=None) for term in self._terms]
         if terms != self._terms:
-            self._consider([(terms, [self.best.variogram])], ANISOTROPY_GAIN)
+            self._consider(terms, [self.best.variogram], self.best.score + ANISOTROPY_GAIN)
 
     def try_families(self) -> bool:
         """Swap the exponential for a rival, and say whether one won."""
-        before = self._terms
-        options = []
-        for family, shape in _RIVALS:
-            starts = [self.best.variogram.rescaled(factor, 1.0) for factor in (0.35, 0.6, 1.0)]
-            options.append(([replace(before[0], family=family, shape=shape)], starts))
-        self._consider(options, FAMILY_GAIN)
+        before, first = self._terms, self.best
+        starts = [first.variogram.rescaled(factor, 1.0) for factor in (0.35, 0.6, 1.0)]
+
+        def score(family: str, shape: float | None = None) -> float:
+            terms = [replace(before[0], family=family, shape=shape)]
+            return self._consider(terms, starts, max(first.score + FAMILY_GAIN, self.best.score))
+
+        score("spherical")
+        if score("matern", 1.5) > first.score - _ROUT:
+            score("gaussian")
         return self._terms != before
 
     def try_nesting(self, anisotropy: bool) -> None:
@@ -86,6 +91,6 @@ class Selection:
             for own, other, share in ((1.5, 0.1, 0.15), (0.5, 5.0, 0.5), (0.2, 2.0, 0.7))
         ]
         terms = [self._terms[0], Term("exponential")]
-        self._consider([(terms, starts)], NESTING_GAIN)
+        self._consider(terms, starts, self.best.score + NESTING_GAIN)
         if anisotropy and len(self._terms) > 1:
             self.try_anisotropy()
