@@ -44,7 +44,9 @@ class Survey:
         found = {"INPUT": str(self.folder / "samples.gpkg"), "FIELD": "z", **more}
         if side:
             found.update(EXTENT=f"0,{SIDE},0,{SIDE}", CELL_SIZE=SIDE / side)
-            found.update({n: str(self.folder / f"{n}.tif") for n in ("OUTPUT", "OUTPUT_UNCERTAINTY")})
+            found.update(
+                {n: str(self.folder / f"{n}.tif") for n in ("OUTPUT", "OUTPUT_UNCERTAINTY")}
+            )
         return found
 
 
@@ -62,7 +64,9 @@ def survey(count: int) -> Iterator[Survey]:
         yield made
 
 
-def to_geopackage(table: Path | str, target: Path, crs: str | None, x: str = "x", y: str = "y") -> str:
+def to_geopackage(
+    table: Path | str, target: Path, crs: str | None, x: str = "x", y: str = "y"
+) -> str:
     """A CSV file's points."""
     options = [f"X_POSSIBLE_NAMES={x}", f"Y_POSSIBLE_NAMES={y}", "AUTODETECT_TYPE=YES"]
     source = gdal.OpenEx(str(table), gdal.OF_VECTOR, open_options=options)
@@ -93,7 +97,9 @@ def _repeat(prepare: Callable[..., Callable[[], Any]], arguments: Any, repeats: 
     return Measured(times, int(peak) * 1024 / 1e6, result)
 
 
-def measure(prepare: Callable[..., Callable[[], Any]], *arguments: Any, repeats: int = 1) -> Measured:
+def measure(
+    prepare: Callable[..., Callable[[], Any]], *arguments: Any, repeats: int = 1
+) -> Measured:
     """Time the function that `prepare` returns, in a new process."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_repeat, prepare, arguments, repeats).result()

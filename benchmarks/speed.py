@@ -50,7 +50,9 @@ def all_samples() -> Rows:
         memory = f"{own.megabytes:,.0f} MB against {peer.megabytes:,.0f} MB"
         yield row(work, own, "PyKrige", peer.seconds, f"{memory}; {gap(own, peer.result)}")
         # A triangular product of n by n for each cell is all that the variances require.
-        share = f"{500**2 * 250_000 / own.seconds / rate:.0%} of the machine's {rate / 1e9:.0f} GFLOP/s"
+        share = (
+            f"{500**2 * 250_000 / own.seconds / rate:.0%} of the machine's {rate / 1e9:.0f} GFLOP/s"
+        )
         yield row("", own, "SAGA", peers.saga(data, 500), share)
         yield row("", own, "gstat", peers.gstat("krige", data, 500)[0])
 
@@ -64,7 +66,9 @@ def neighbourhoods() -> Rows:
         exact = everything.predict(found.centres[::47]).mean
         errors = [np.sqrt(np.mean((m[::47] - exact) ** 2)) for m in (found.cells.ravel(), theirs)]
         note = "RMS gap to all-sample kriging {:.4f} against {:.4f}".format(*errors)
-        yield row("10,000 samples to 250,000 cells, automatic", own, "gstat, 32 nearest,", seconds, note)
+        yield row(
+            "10,000 samples to 250,000 cells, automatic", own, "gstat, 32 nearest,", seconds, note
+        )
         yield row("", own, "PyKrige", measure(peers.pykrige, data, 500, 32).seconds)
         yield row("", own, "SAGA", peers.saga(data, 500, 32))
         own = ours("ordinarykriging", data.parameters(500, NEIGHBOURS=32, **GIVEN))
@@ -76,7 +80,9 @@ def leave_one_out() -> Rows:
         own = ours("ordinarykriging", data.parameters(VARIOGRAM=VARIOGRAM))
         seconds, theirs = peers.gstat("loo", data)
         error = abs(np.sqrt(np.mean((theirs - data.arrays()[1]) ** 2)) - own.result["RMSE"])
-        yield row("Leave-one-out, 500 samples", own, "gstat", seconds, f"RMSE differs by {error:.0e}")
+        yield row(
+            "Leave-one-out, 500 samples", own, "gstat", seconds, f"RMSE differs by {error:.0e}"
+        )
 
 
 def variogram() -> Rows:
@@ -96,7 +102,11 @@ def gaussian_process() -> Rows:
             table = data.folder / f"{name}.csv"
             table.write_text("\n".join([lines[0], *part]))
             layers.append(to_geopackage(table, table.with_suffix(".gpkg"), "EPSG:3857"))
-        scored = {"TARGETS": layers[1], "TARGET_FIELD": "z", "OUTPUT_METRICS": str(data.folder / "m.csv")}
+        scored = {
+            "TARGETS": layers[1],
+            "TARGET_FIELD": "z",
+            "OUTPUT_METRICS": str(data.folder / "m.csv"),
+        }
         own = ours("gaussianprocess", data.parameters(INPUT=layers[0], VALIDATION="none", **scored))
         peer = measure(peers.scikit_learn, data, 2000)
         theirs = np.sqrt(np.mean((peer.result.predict(points[2000:]) - values[2000:]) ** 2))

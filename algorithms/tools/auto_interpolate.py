@@ -43,7 +43,7 @@ class AutoInterpolateAlgorithm(Interpolator):
         best, last = fitted.candidates[0], fitted.candidates[-1]
         page.lead(
             tr(
-                "Of {tried} candidates, the map combines the best {used}. The best of all was "
+                "Of {tried} candidates, the map combines {used}. The best of all was "
                 "{name}: it predicted left-out samples most closely, with a CRPS of {best} "
                 "against {worst} for the weakest.",
                 tried=len(fitted.candidates),
@@ -58,7 +58,8 @@ class AutoInterpolateAlgorithm(Interpolator):
             tr(
                 "Each candidate predicted every sample from the others. CRPS scores the whole "
                 "predictive distribution, in the field's units; lower is better. Close scores are "
-                "partly luck, so the best few are averaged. These scores made the choice and so "
+                "partly luck, so the best few are averaged, a smooth variogram with less weight. "
+                "These scores made the choice and so"
                 "flatter it: quote those under Validation instead."
             )
         )

@@ -44,7 +44,9 @@ class Criterion(ABC):
         self.likelihood = likelihood
 
     @abstractmethod
-    def fit(self, template: Template, starts: Sequence[Variogram], bar: float = -math.inf) -> Candidate:
+    def fit(
+        self, template: Template, starts: Sequence[Variogram], bar: float = -math.inf
+    ) -> Candidate:
         """The best variogram of the template, searching from the most promising start.
 
         The search may give up once it plainly will not reach a score of `bar`.
@@ -67,7 +69,9 @@ class MaximumLikelihood(Criterion):
         super().__init__(likelihood)
         self.tolerance = tolerance
 
-    def fit(self, template: Template, starts: Sequence[Variogram], bar: float = -math.inf) -> Candidate:
+    def fit(
+        self, template: Template, starts: Sequence[Variogram], bar: float = -math.inf
+    ) -> Candidate:
         vectors = [template.encode(start) for start in starts]
         vector = vectors[0]
         if len(vectors) > 1:
@@ -102,7 +106,9 @@ class _Search:
 
     LEVEL = 1e4
 
-    def __init__(self, likelihood: Likelihood, template: Template, start: Array, bar: float = -math.inf) -> None:
+    def __init__(
+        self, likelihood: Likelihood, template: Template, start: Array, bar: float = -math.inf
+    ) -> None:
         self.likelihood, self.template = likelihood, template
         self.best = Candidate(template.decode(start), -math.inf)
         self._bar, self._scores = bar, [-math.inf] * _PATIENCE
@@ -155,7 +161,9 @@ class LeastSquares(Criterion):
             self._measured[azimuth] = found
         return self._measured[azimuth]
 
-    def fit(self, template: Template, starts: Sequence[Variogram], bar: float = -math.inf) -> Candidate:
+    def fit(
+        self, template: Template, starts: Sequence[Variogram], bar: float = -math.inf
+    ) -> Candidate:
         isotropic = all(term.ratio == 1 for term in template.terms)
         azimuths = [None] if isotropic else np.arange(0.0, 180.0, 30.0).tolist()
         measured = [self._measure(azimuth) for azimuth in azimuths]

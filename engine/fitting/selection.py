@@ -44,7 +44,9 @@ class Selection:
         self._terms = [term]
         self.best = self._fit(self._terms, starting_models(term))
 
-    def _fit(self, terms: list[Term], starts: Sequence[Variogram], bar: float = -math.inf) -> Candidate:
+    def _fit(
+        self, terms: list[Term], starts: Sequence[Variogram], bar: float = -math.inf
+    ) -> Candidate:
         checkpoint()
         template = Template(self._nugget, terms, self._criterion.profiles)
         return self._criterion.fit(template, starts, bar)
@@ -92,5 +94,16 @@ class Selection:
         ]
         terms = [self._terms[0], Term("exponential")]
         self._consider(terms, starts, self.best.score + NESTING_GAIN)
-        if anisotropy and len(self._terms) > 1:
-            self.try_anisotropy()
+        if len(self._terms) > 1:
+            self._try_smoother_detail()
+            if anisotropy:
+                self.try_anisotropy()
+
+    def _try_smoother_detail(self) -> None:
+        """A family was judged on all distances; it may now have only the short ones to explain."""
+        model, terms = self.best.variogram, list(self._terms)
+        short = min((0, 1), key=lambda index: model.structures[index].practical_range)
+        if terms[short].family == "exponential":
+            terms[short] = replace(terms[short], family="matern", shape=1.5)
+            starts = [model.rescaled(factor, 1.0) for factor in (0.35, 0.6, 1.0)]
+            self._consider(terms, starts, self.best.score + FAMILY_GAIN)

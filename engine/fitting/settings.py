@@ -15,7 +15,7 @@ from ..variogram.experimental import Lags
 from ..variogram.families import FAMILIES
 from ..variogram.model import Structure, Variogram
 from .advice import fit_advice
-from .criteria import Criterion, LeastSquares, MaximumLikelihood
+from .criteria import Candidate, Criterion, LeastSquares, MaximumLikelihood
 from .likelihood import Likelihood
 from .selection import Selection
 from .template import Term
@@ -101,6 +101,13 @@ class VariogramFit:
         if units.constant:
             return Variogram(), ()
         criterion = self._criterion(units, design)
+        best = self._search(criterion, units)
+        variogram = units.restore(best.variogram)
+        gain = best.score - criterion.score(Variogram(1.0), profile=True)
+        residuals = Samples(samples.coordinates, units.values).at_most(50_000)
+        return self._as_given(variogram), fit_advice(variogram, residuals, gain)
+
+    def _search(self, criterion: Criterion, units: Standardized) -> Candidate:
         search = Selection(criterion, units.sill(self.nugget), self._term(units))
         anisotropy = self.anisotropy and not self._directed and units.coordinates.shape[1] == 2
         if anisotropy:
@@ -112,13 +119,12 @@ class VariogramFit:
             checkpoint(0.6)
             if self.partial_sill is None and self.practical_range is None and not self._directed:
                 search.try_nesting(anisotropy)
-        variogram = units.restore(search.best.variogram)
-        gain = search.best.score - criterion.score(Variogram(1.0), profile=True)
-        residuals = Samples(samples.coordinates, units.values).at_most(50_000)
-        return self._as_given(variogram), fit_advice(variogram, residuals, gain)
+        return search.best
 
     def _criterion(self, units: Standardized, design: Array) -> Criterion:
-        likelihood = Likelihood(units.coordinates, units.values, design)
+        # A larger survey can afford more blocks, since all else takes longer too.
+        blocks = 16 if len(design) < 30_000 else 24
+        likelihood = Likelihood(units.coordinates, units.values, design, blocks_per_level=blocks)
         if self.criterion == "likelihood":
             return MaximumLikelihood(likelihood)
         lags = replace(

@@ -1,6 +1,7 @@
 """Chooses transform, trend, covariance and method, and combines the best candidates.
 
-One winner out of many overfits small data, so the quantiles of the few best are averaged.
+One winner out of many overfits small data, so the quantiles of the few best are averaged, with
+weights that follow their leave-one-out CRPS.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ from ..distributions import Prediction, QuantileAverage
 from ..errors import require_choice
 from ..fitting import VariogramFit
 from ..fitting.advice import trend_share
+from ..fitting.fixed_form import FixedForm
 from ..kriging import OrdinaryKriging, UniversalKriging
 from ..language import tr
 from ..method import Fitted, Method, Note
@@ -25,12 +27,33 @@ from .local_variance import LocalVariance
 from .regression_kriging import RegressionKriging
 from .transformed import TRANSFORM_CHOICES, Transformed, admissible_transforms, choose_transform
 
-_MEMBERS = 3
+_MOST_MEMBERS, _LEAST_WEIGHT = 5, 0.03
+# A weight falls by a factor of e for every ten samples' worth of CRPS that it is behind the best,
+# counting at most 500 samples, so that near ties are still shared in a large survey.
+_EVIDENCE_PER_SAMPLE, _MOST_EVIDENCE = 0.1, 50.0
 #: Beyond this many samples, the transform is chosen first and fewer candidates are fitted.
 _FULL_SEARCH_UP_TO = 3000
 _MOST_SCORED = 5000
-_FEWEST_FOR_TREND, _FEWEST_FOR_FOREST = 25, 100
+_FEWEST_FOR_TREND, _FEWEST_FOR_NESTING, _FEWEST_FOR_FOREST = 25, 40, 100
 _WORTH_A_TREND = 0.15
+
+
+@dataclass(frozen=True)
+class _Form:
+    """A kind of variogram, and the weight that it has before any evidence."""
+
+    name: str
+    fit: VariogramFit
+    prior: float = 1.0
+
+
+@dataclass(frozen=True)
+class _Option:
+    name: str
+    method: Method
+    transform: str
+    prior: float = 1.0
+    uses_covariates: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,7 +61,6 @@ class Candidate:
     """A method that was tried, with its held-out CRPS and its weight in the result."""
 
     name: str
-    method: Method
     fitted: Fitted
     crps: float
     weight: float = 0.0
@@ -55,85 +77,90 @@ class Automatic(Method):
         require_choice("transform", self.transform, TRANSFORM_CHOICES)
 
     def _fit(self, samples: Samples) -> FittedAutomatic:
-        small = len(samples) <= _FULL_SEARCH_UP_TO
+        forms = _forms(len(samples))
         with stage(0.0, 0.05):
-            kinds = [self.transform]
-            if self.transform == "auto":
-                kinds = (
-                    admissible_transforms(samples.values) if small else [choose_transform(samples)]
-                )
-        with stage(0.05, 0.6):
-            models = ("exponential", "matern") if small else ("auto",)
-            tried = self._try(
-                samples, [self._kriging(kind, model) for kind in kinds for model in models]
-            )
-        best = min(tried, key=lambda one: one.crps)
-        with stage(0.6, 1.0):
-            tried += self._try(
-                samples, self._trends(samples, kinds[tried.index(best) // len(models)], models[0])
-            )
-        tried.sort(key=lambda one: one.crps)
-        # A member far behind the best, as one that ignores a telling covariate, would dilute it.
-        chosen = [one for one in tried[:_MEMBERS] if one.crps <= 1.05 * tried[0].crps] or tried[:1]
-        weighted = [replace(one, weight=1 / len(chosen)) for one in chosen]
-        return FittedAutomatic(samples, weighted + tried[len(chosen) :])
+            options = [_kriging(kind, form) for kind in self._transforms(samples) for form in forms]
+        with stage(0.05, 0.7):
+            tried = self._try(samples, options)
+        best = options[int(np.argmin([one.crps for one in tried]))]
+        with stage(0.7, 1.0):
+            further = self._trends(samples, best.transform, forms[0])
+            tried += self._try(samples, further)
+        priors = [option.prior for option in options + further]
+        return FittedAutomatic(samples, _weighted(tried, priors, len(samples)))
 
-    def _kriging(
-        self, kind: str, model: str, trend: str = "none", drift: bool = False
-    ) -> tuple[str, Method, bool]:
-        variogram = VariogramFit(model, smoothness=1.5 if model == "matern" else None)
-        shape = {
-            "exponential": tr("rough (exponential)"),
-            "matern": tr("smooth (Matérn 3/2)"),
-            "auto": tr("chosen by likelihood"),
-        }[model]
-        method = (
-            tr("kriging with covariates")
-            if drift
-            else tr("ordinary kriging")
-            if trend == "none"
-            else tr("kriging with a linear trend")
-        )
-        name = tr(
-            "{method} of {values}, variogram {shape}",
-            method=method,
-            values=_scale_name(kind),
-            shape=shape,
-        )
-        return (
-            name,
-            Transformed(LocalVariance(UniversalKriging(variogram, trend=trend)), kind),
-            drift,
-        )
+    def _transforms(self, samples: Samples) -> list[str]:
+        if self.transform != "auto":
+            return [self.transform]
+        if len(samples) > _FULL_SEARCH_UP_TO:
+            return [choose_transform(samples)]
+        return admissible_transforms(samples.values)
 
-    def _trends(self, samples: Samples, kind: str, model: str) -> list[tuple[str, Method, bool]]:
+    def _trends(self, samples: Samples, kind: str, form: _Form) -> list[_Option]:
         """Candidates with a trend, under the transform that has done best."""
         options = []
         if len(samples) >= _FEWEST_FOR_TREND and trend_share(samples) > _WORTH_A_TREND:
-            options.append(self._kriging(kind, model, trend="linear"))
+            options.append(_kriging(kind, form, tr("kriging with a linear trend"), "linear"))
         if samples.columns:
-            options.append(self._kriging(kind, model, drift=True))
+            drift = _kriging(kind, form, tr("kriging with covariates"))
+            options.append(replace(drift, uses_covariates=True))
         if samples.columns and len(samples) >= _FEWEST_FOR_FOREST and sklearn_ensemble.installed():
-            forest = RegressionKriging(
-                OrdinaryKriging(VariogramFit("exponential")), self.seed, "forest"
-            )
+            residuals = OrdinaryKriging(VariogramFit("exponential"))
+            forest = Transformed(RegressionKriging(residuals, self.seed, "forest"), kind)
             name = tr(
                 "a random forest with kriged residuals, of {values}", values=_scale_name(kind)
             )
-            options.append((name, Transformed(forest, kind), True))
+            options.append(_Option(name, forest, kind, uses_covariates=True))
         return options
 
-    def _try(self, samples: Samples, options: list[tuple[str, Method, bool]]) -> list[Candidate]:
+    def _try(self, samples: Samples, options: list[_Option]) -> list[Candidate]:
         rows = np.sort(shuffled(samples.coordinates, self.seed)[:_MOST_SCORED])
 
-        def run(option: tuple[str, Method, bool]) -> Candidate:
-            name, method, uses_covariates = option
-            fitted = method.fit(samples if uses_covariates else samples.without_covariates())
+        def run(option: _Option) -> Candidate:
+            used = samples if option.uses_covariates else samples.without_covariates()
+            fitted = option.method.fit(used)
             crps = fitted.leave_one_out(rows).crps(samples.values[rows])
             known = crps[~np.isnan(crps)]
-            return Candidate(name, method, fitted, float(known.mean()) if len(known) else np.inf)
+            return Candidate(option.name, fitted, float(known.mean()) if len(known) else np.inf)
 
         return parallel_map(run, options)
+
+
+def _forms(count: int) -> list[_Form]:
+    if count > _FULL_SEARCH_UP_TO:
+        return [_Form(tr("chosen by likelihood"), VariogramFit())]
+    forms = [
+        _Form(tr("rough (exponential)"), FixedForm("exponential")),
+        # Leave-one-out flatters a smooth model, whose errors grow faster away from the samples.
+        _Form(tr("smooth (Matérn 3/2)"), FixedForm("matern", smoothness=1.5), 0.2),
+    ]
+    if count >= _FEWEST_FOR_NESTING:
+        forms.append(_Form(tr("on two scales"), FixedForm("exponential", nested=True)))
+    return forms
+
+
+def _kriging(kind: str, form: _Form, title: str = "", trend: str = "none") -> _Option:
+    name = tr(
+        "{method} of {values}, variogram {shape}",
+        method=title or tr("ordinary kriging"),
+        values=_scale_name(kind),
+        shape=form.name,
+    )
+    method = Transformed(LocalVariance(UniversalKriging(form.fit, trend=trend)), kind)
+    return _Option(name, method, kind, form.prior)
+
+
+def _weighted(tried: list[Candidate], priors: list[float], count: int) -> list[Candidate]:
+    """The candidates from best to worst, with weights that sum to 1."""
+    scores = np.clip([one.crps for one in tried], 1e-300, 1e300)
+    behind = np.minimum(scores, 10 * scores.min()) / scores.min() - 1
+    weights = priors * np.exp(-behind * min(_EVIDENCE_PER_SAMPLE * count, _MOST_EVIDENCE))
+    # However few the samples, one wild member would spoil the average.
+    weights[behind > 0.25] = 0.0
+    weights[np.argsort(-weights, kind="stable")[_MOST_MEMBERS:]] = 0.0
+    weights[weights < _LEAST_WEIGHT * weights.sum()] = 0.0
+    shared = [replace(one, weight=w) for one, w in zip(tried, (weights / weights.sum()).tolist())]
+    return sorted(shared, key=lambda one: one.crps)
 
 
 def _scale_name(kind: str) -> str:
@@ -163,8 +190,5 @@ class FittedAutomatic(Fitted):
 
     def _predict(self, locations: Locations) -> Prediction:
         parts = [one.fitted.predict(locations) for one in self.members]
-        return (
-            parts[0]
-            if len(parts) == 1
-            else QuantileAverage(parts, [one.weight for one in self.members])
-        )
+        weights = [one.weight for one in self.members]
+        return parts[0] if len(parts) == 1 else QuantileAverage(parts, weights)
