@@ -46,8 +46,8 @@ class Partition:
         # The root is four times the padded extent, so that its splits fall on the extent's edges
         # and the boxes grow gradually away from the data.
         half = (tree.maxes - tree.mins) / 2
-        padding = 0.5 * np.median(self._distance(tree.data[:: max(1, tree.n // 64)], count))
-        half = np.maximum(half + padding, 1e-3 * half.max())
+        usual = np.median(self._distance(tree.data[:: max(1, tree.n // 64)], count))
+        half = np.maximum(half + usual / 2, 1e-3 * half.max())
         half *= 2.0 ** np.floor(np.log2(half.max() / half))
         centres, half = (tree.maxes + tree.mins)[None] / 2, 4 * half
         levels: list[tuple[Array, ...]] = []
@@ -64,10 +64,11 @@ class Partition:
         self.centres, self._halves, reach, self._axes = map(np.concatenate, zip(*levels))
         inner = self._axes >= 0
         self._first_child = 2 * np.cumsum(inner) - 1
-        self.gapped = self._find_gaps(reach, ~inner)
+        #: The size of each leaf's gap, in usual reaches of a patch; zero if it has none.
+        self.gaps = self._find_gaps(reach, ~inner) / (usual or 1.0)
         # A weight must end inside the box's own samples, or it would blur those of its neighbours.
         roomy = np.clip((reach / 1.1 - 1) / 2, _MARGIN, _WIDEST_MARGIN)
-        self._margins = 2 * self._halves * np.where(self.gapped, roomy, _MARGIN)[:, None]
+        self._margins = 2 * self._halves * np.where(self.gaps > 0, roomy, _MARGIN)[:, None]
         self._low = self.centres - self._halves - self._margins
         self._high = self.centres + self._halves + self._margins
         self._limits = (self.centres[0] - self._halves[0], self.centres[0] + self._halves[0])
@@ -88,9 +89,9 @@ class Partition:
         dimensions = centres.shape[1]
         steps = np.vstack([np.zeros(dimensions), np.eye(dimensions), -np.eye(dimensions)])
         emptiest = np.max([self._distance(centres + step * halves, 1) for step in steps], axis=0)
-        gapped = np.zeros(len(leaves), dtype=bool)
-        gapped[leaves] = emptiest > _GAP * reach[leaves] * np.linalg.norm(halves, axis=1)
-        return gapped
+        gaps = np.zeros(len(leaves))
+        gaps[leaves] = emptiest * (emptiest > _GAP * reach[leaves] * np.linalg.norm(halves, axis=1))
+        return gaps
 
     def shares(self, points: Array) -> Shares:
         """The leaves that bear on the points, and how much."""

@@ -13,8 +13,9 @@ from .problem import Neighbourhood, Problem, Targets
 from .regional import STACK_ELEMENTS, Regional
 
 PATCH_SAMPLES = 72
-# A patch with a gap also takes a few samples from each of several ever thinner subsets, so that
-# it sees the far side of the gap.
+# A patch with a gap takes more of the samples on its shore the wider the gap is, and a few from
+# each of several ever thinner subsets, so that it sees the far side.
+_SHORE_SAMPLES = 300
 _THINNING, _THINNED_SAMPLES, _THINNED_LEVELS = 4, 40, 5
 
 
@@ -59,15 +60,18 @@ class Patches(Neighbourhood):
         return (coordinates - self._origin) @ self._metric
 
     def _members(self, leaves: Array) -> list[Array]:
-        centres = self._partition.centres[leaves]
+        centres, gaps = self._partition.centres[leaves], self._partition.gaps[leaves]
         members = list(np.sort(nearest(self._tree, centres, PATCH_SAMPLES)[1], axis=1))
-        gapped = np.flatnonzero(self._partition.gapped[leaves])
-        if len(gapped) and self._thinned:
+        gapped = np.flatnonzero(gaps)
+        if len(gapped):
+            shore = nearest(self._tree, centres[gapped], _SHORE_SAMPLES)[1]
             far = [
-                rows[nearest(t, centres[gapped], _THINNED_SAMPLES)[1]] for rows, t in self._thinned
+                rows[nearest(tree, centres[gapped], _THINNED_SAMPLES)[1]]
+                for rows, tree in self._thinned
             ]
-            for index, extra in zip(gapped, np.hstack(far)):
-                members[index] = np.union1d(members[index], extra)
+            for row, patch in enumerate(gapped):
+                near = shore[row, : int(PATCH_SAMPLES * max(2 * gaps[patch], 1))]
+                members[patch] = np.unique(np.concatenate([near, *(found[row] for found in far)]))
         return members
 
     def estimate(self, targets: Targets) -> tuple[Array, Array]:
