@@ -23,9 +23,20 @@ def invert_lower(factor: Array) -> Array:
 
 
 def invert_lowers(factors: Array) -> Array:
-    """Invert a stack of lower triangular matrices in place."""
-    for factor in factors:
-        factor[:] = invert_lower(factor)
+    """Invert a stack of lower triangular matrices in place.
+
+    By halves, which leaves most of the work to products: LAPACK is slower, and holds the lock.
+    """
+    half = factors.shape[-1] // 2
+    if half <= 12:
+        for factor in factors:
+            factor[:] = invert_lower(factor)
+    else:
+        top, bottom = (
+            invert_lowers(factors[:, :half, :half]),
+            invert_lowers(factors[:, half:, half:]),
+        )
+        factors[:, half:, :half] = -(bottom @ (factors[:, half:, :half] @ top))
     return factors
 
 

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
+from functools import cache
 from typing import Any, Callable, TypeVar
 
 import numpy as np
@@ -30,6 +31,8 @@ def thread_count() -> int:
     chosen = _threads.get()
     if chosen:
         return chosen
+    if not _blas_controller():
+        return 1  # BLAS then uses the cores, and more threads would only contend with it
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, _MOST_THREADS)
 
@@ -44,6 +47,7 @@ def use_threads(count: int | None) -> Iterator[None]:
         _threads.reset(token)
 
 
+@cache
 def _keep_working_memory() -> None:
     """Stop glibc from returning each step's arrays to the system, which doubles the time.
 
@@ -52,8 +56,10 @@ def _keep_working_memory() -> None:
     np.empty(30_000_000, dtype=np.uint8)
 
 
+@cache
 def _blas_controller() -> Any:
     """False where threadpoolctl is missing, or older than version 3."""
+    lapack.require()  # scipy may bring a BLAS of its own
     usable = threadpoolctl.installed() and hasattr(threadpoolctl, "ThreadpoolController")
     return usable and threadpoolctl.ThreadpoolController()
 
@@ -68,23 +74,19 @@ class _SerialBlas:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._users = 0
-        self._controller: Any = None
         self._limit: Any = None
 
     def __enter__(self) -> None:
         with self._lock:
-            if self._controller is None:
-                _keep_working_memory()
-                lapack.require()  # scipy may bring a BLAS of its own
-                self._controller = _blas_controller()
-            if self._controller and not self._users:
-                self._limit = self._controller.limit(limits=1, user_api="blas")
+            if not self._users and _blas_controller():
+                self._limit = _blas_controller().limit(limits=1, user_api="blas")
             self._users += 1
+            _keep_working_memory()
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
             self._users -= 1
-            if self._controller and not self._users:
+            if self._limit and not self._users:
                 self._limit.restore_original_limits()
 
 

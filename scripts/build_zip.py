@@ -1,4 +1,4 @@
-"""Builds the plugin zip. `scripts/package` fetches MiniSom and calls this."""
+"""Builds the plugin zip. `scripts/package` fetches what it vendors, and calls this."""
 
 from __future__ import annotations
 
@@ -17,30 +17,45 @@ SHIPPED = (
     *("docs/*.md", "docs/images/*.png"),
 )
 CONTACTS = ("email", "homepage", "repository", "tracker")
-MINISOM_SHA256 = "74d8eccb536af2ecdac1c1f7bba2404d8b308f4151e45bd27cf902d90fcef4a9"
+#: For each module: its hash, and the line from which it holds only tests or a command line.
+VENDORED = {
+    "minisom": (
+        "74d8eccb536af2ecdac1c1f7bba2404d8b308f4151e45bd27cf902d90fcef4a9",
+        "class TestMinisom",
+    ),
+    "threadpoolctl": (
+        "12fb9526b6a74d2e686b7ec148dc165c3587999b14fa86984aa180e10802400b",
+        "def _main():",
+    ),
+}
+_TEST_IMPORTS = r"(?m)^(import (pickle|os|unittest)|from numpy\.testing .*|# for unit tests)\n"
 
 
-def vendored_minisom(folder: Path) -> dict[str, bytes]:
-    """MiniSom and its licence, less its tests, whose `assert` and `pickle` Bandit would block."""
-    source = (folder / "minisom.py").read_bytes()
-    if hashlib.sha256(source).hexdigest() != MINISOM_SHA256:
-        sys.exit(f"{folder} does not hold the pinned MiniSom. Delete that folder and run again.")
-    code = source.decode().partition("\nclass TestMinisom")[0]
-    code = re.sub(
-        r"(?m)^(import (pickle|os|unittest)|from numpy\.testing .*|# for unit tests)\n", "", code
-    )
-    notice = "# MiniSom 2.3.6, without its tests. See minisom-LICENSE.txt.\n"
-    return {
-        "vendor/__init__.py": b'"""Code by others that the plugin zip carries."""\n',
-        "vendor/minisom.py": (notice + code).encode(),
-        "vendor/minisom-LICENSE.txt": next(folder.glob("*.dist-info/**/LICENSE*")).read_bytes(),
-    }
+def vendored(folder: Path) -> dict[str, bytes]:
+    """The modules and their licences, less the `assert`, `pickle` and `exec` that Bandit blocks."""
+    files = {"vendor/__init__.py": b'"""Code by others that the plugin zip carries."""\n'}
+    for name, (pinned, end) in VENDORED.items():
+        source = (folder / f"{name}.py").read_bytes()
+        if hashlib.sha256(source).hexdigest() != pinned:
+            sys.exit(f"{folder} does not hold the pinned {name}. Delete that folder and run again.")
+        code = source.decode().partition(f"\n{end}")[0]
+        if name == "minisom":
+            code = re.sub(_TEST_IMPORTS, "", code)
+        notice = f"# Shortened for Krigbox from '{end}' on. See {name}-LICENSE.txt.\n"
+        licences = (
+            p
+            for p in folder.glob("*.dist-info/**/LICENSE*")
+            if name in str(p.relative_to(folder)).lower()
+        )
+        files[f"vendor/{name}.py"] = (notice + code).encode()
+        files[f"vendor/{name}-LICENSE.txt"] = next(licences).read_bytes()
+    return files
 
 
 def main() -> None:
     """Write the zip, and print its path."""
     parser = argparse.ArgumentParser("scripts/package", description="Writes the plugin zip.")
-    parser.add_argument("--minisom", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--vendored", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--output", type=Path, default=ROOT / "dist", help="the folder for the zip")
     for name in CONTACTS:
         parser.add_argument(f"--{name}", default="", help=f"the {name} entry of metadata.txt")
@@ -48,7 +63,7 @@ def main() -> None:
 
     paths = [path for pattern in SHIPPED for path in ROOT.glob(pattern)]
     files = {path.relative_to(ROOT).as_posix(): path.read_bytes() for path in paths}
-    files.update(vendored_minisom(options.minisom))
+    files.update(vendored(options.vendored))
     metadata = files["metadata.txt"].decode()
     for name in CONTACTS:
         value = getattr(options, name).replace("%", "%%")

@@ -94,22 +94,20 @@ def read_points(source: Any, names: Sequence[str]) -> Points:
     for count, feature in enumerate(features_of(source, list(indices.values()))):
         if not count % 4096:
             checkpoint()
-        geometry = feature.geometry()
         try:  # the common case, kept short because it is most of the time on a large layer
-            point = geometry.asPoint()
-            flat += (math.nan, math.nan) if point.isEmpty() else (point.x(), point.y())
-            repeats = 1
+            point = feature.geometry().asPoint()
+            parts = [(math.nan, math.nan) if point.isEmpty() else (point.x(), point.y())]
         except (TypeError, ValueError):
             parts = _parts(feature)
-            flat += parts
-            repeats = len(parts) // 2
-        ids += [feature.id()] * repeats
-        for index, column in columns:
-            column += [feature.attribute(index)] * repeats
-    xy = np.array(flat, dtype=float).reshape(-1, 2)
-    xy[~np.isfinite(xy).all(axis=1)] = np.nan
+        for xy in parts:
+            flat += xy
+            ids.append(feature.id())
+            for index, column in columns:
+                column.append(feature[index])
+    places = np.array(flat, dtype=float).reshape(-1, 2)
+    places[~np.isfinite(places).all(axis=1)] = np.nan
     raw = {name: _objects(column) for name, (_, column) in zip(indices, columns)}
-    return Points(source, np.array(ids, dtype=np.int64), xy, raw)
+    return Points(source, np.array(ids, dtype=np.int64), places, raw)
 
 
 def _objects(items: list[Any]) -> Array:
@@ -118,10 +116,10 @@ def _objects(items: list[Any]) -> Array:
     return array
 
 
-def _parts(feature: Any) -> list[float]:
+def _parts(feature: Any) -> list[tuple[float, float]]:
     geometry = feature.geometry()
     if geometry.isEmpty():
-        return [math.nan, math.nan]
+        return [(math.nan, math.nan)]
     if QgsWkbTypes.geometryType(geometry.wkbType()) != compat.POINT_GEOMETRY:
         raise KrigboxError(
             tr(
@@ -130,4 +128,4 @@ def _parts(feature: Any) -> list[float]:
                 id=feature.id(),
             )
         )
-    return [number for vertex in geometry.vertices() for number in (vertex.x(), vertex.y())]
+    return [(vertex.x(), vertex.y()) for vertex in geometry.vertices()]

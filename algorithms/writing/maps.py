@@ -59,7 +59,8 @@ class Preview:
 
     def values(self) -> Array:
         """The sampled values, with both extremes."""
-        return np.r_[self.low, self.cells[~np.isnan(self.cells)], self.high]
+        known = self.cells[~np.isnan(self.cells)]
+        return np.r_[self.low, known[:: len(known) // 20_000 | 1], self.high]
 
 
 class MapWriter:

@@ -1,0 +1,53 @@
+"""Time and peak memory of large runs, with default settings and all four usual outputs."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import tools
+from common import Survey, measure, print_table, processing, survey
+
+Rows = Iterator[tuple[Any, ...]]
+
+
+def row(key: str, data: Survey, side: int, **settings: Any) -> tuple[Any, ...]:
+    files = {"OUTPUT_METRICS": "metrics.csv", "OUTPUT_REPORT": "report.html"}
+    settings.update({name: str(data.folder / file) for name, file in files.items()})
+    found = measure(processing, key, data.parameters(side, **settings))
+    sizes = (f"{data.count:,}", f"{side**2:,}")
+    return f"`{key}`", *sizes, f"{found.seconds:.1f} s", f"{found.megabytes:,.0f} MB"
+
+
+def million() -> Rows:
+    for count, side in ((100_000, 1265), (1_000_000, 4000)):
+        with survey(count) as data:
+            for key in ("ordinarykriging", "gaussianprocess"):
+                yield row(key, data, side)
+
+
+def _every_method(count: int) -> Rows:
+    with survey(count) as data:
+        for key in tools.INTERPOLATORS:
+            yield row(key, data, 500)
+
+
+def thousand() -> Rows:
+    return _every_method(1000)
+
+
+def hundred_thousand() -> Rows:
+    return _every_method(100_000)
+
+
+def realizations() -> Rows:
+    with survey(500) as data:
+        bands = str(data.folder / "realizations.tif")
+        yield row("gaussiansimulation", data, 1000, OUTPUT_REALIZATIONS=bands)
+
+
+if __name__ == "__main__":
+    cases = (million, thousand, hundred_thousand, realizations)
+    chosen = [case for case in cases if case.__name__ in sys.argv or len(sys.argv) == 1]
+    print_table("Method | Samples | Cells | Time | Memory", (r for case in chosen for r in case()))
