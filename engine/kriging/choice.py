@@ -13,6 +13,7 @@ from .system import System
 
 #: The automatic choice uses all samples up to here, where a cell costs ten times a patch's.
 AUTOMATIC_ALL_SAMPLES = 1000
+_QUICK_ALL_SAMPLES = 400
 MOST_ALL_SAMPLES = 12_000
 MOST_NEIGHBOURS = 1000
 _AUTOMATIC_WITHIN_RADIUS = 256
@@ -63,6 +64,11 @@ def choose_neighbourhood(
     if neighbours is None and count > AUTOMATIC_ALL_SAMPLES:
         return Patches(problem), ()
     return System(problem), ()
+
+
+def quick_neighbourhood(problem: Problem) -> tuple[Neighbourhood, tuple[Note, ...]]:
+    """The automatic choice for kriging that is one part of a method, and must not set its pace."""
+    return (Patches(problem) if len(problem.values) > _QUICK_ALL_SAMPLES else System(problem)), ()
 
 
 def _within_radius(

@@ -16,17 +16,10 @@ from ..arrays import Array
 from ..distributions import Gaussian, Prediction
 from ..drift import Drift
 from ..fitting import VariogramFit
+from ..kriging.choice import quick_neighbourhood
 from ..kriging.fitted import FittedKriging, Nugget
-from ..kriging.patches import Patches
-from ..kriging.problem import Neighbourhood, Problem
-from ..kriging.system import System
-from ..method import Note
 from ..samples import Samples
 from ..variogram import Variogram
-
-
-def _quick_search(problem: Problem) -> tuple[Neighbourhood, tuple[Note, ...]]:
-    return (Patches(problem) if len(problem.values) > 300 else System(problem)), ()
 
 
 def quick_kriging(
@@ -38,7 +31,7 @@ def quick_kriging(
         variogram = VariogramFit("exponential", anisotropy=False).fit(samples)[0]
     if not variogram.sill and np.ptp(samples.values):
         variogram = Variogram(float(samples.values.var()))
-    return FittedKriging(samples, variogram, Drift(samples), _quick_search, reading)
+    return FittedKriging(samples, variogram, Drift(samples), quick_neighbourhood, reading)
 
 
 @dataclass(frozen=True)

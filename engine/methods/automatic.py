@@ -17,6 +17,8 @@ from ..fitting import VariogramFit
 from ..fitting.advice import trend_share
 from ..fitting.fixed_form import FixedForm
 from ..kriging import OrdinaryKriging, UniversalKriging
+from ..kriging.choice import quick_neighbourhood
+from ..kriging.fitted import Search
 from ..language import tr
 from ..method import Fitted, Method, Note
 from ..packages import sklearn_ensemble
@@ -36,6 +38,11 @@ _FULL_SEARCH_UP_TO = 3000
 _MOST_SCORED = 5000
 _FEWEST_FOR_TREND, _FEWEST_FOR_NESTING, _FEWEST_FOR_FOREST = 25, 40, 100
 _WORTH_A_TREND = 0.15
+
+
+class _QuickKriging(UniversalKriging):
+    def _search(self, samples: Samples) -> Search:
+        return quick_neighbourhood
 
 
 @dataclass(frozen=True)
@@ -146,7 +153,7 @@ def _kriging(kind: str, form: _Form, title: str = "", trend: str = "none") -> _O
         values=_scale_name(kind),
         shape=form.name,
     )
-    method = Transformed(LocalVariance(UniversalKriging(form.fit, trend=trend)), kind)
+    method = Transformed(LocalVariance(_QuickKriging(form.fit, trend=trend)), kind)
     return _Option(name, method, kind, form.prior)
 
 
