@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .packages import spatial
+from .progress import checkpoint
 
 Array = NDArray[Any]
 
@@ -31,6 +32,7 @@ def diameter(points: Array) -> float:
 
 def search_tree(points: Array) -> Any:
     """A k-d tree, split at midpoints because those build twice as fast as medians."""
+    checkpoint()
     return spatial.cKDTree(points, balanced_tree=False)
 
 
@@ -57,6 +59,7 @@ def unit_box(points: Array) -> Array:
 
 def shuffled(points: Array, seed: int) -> Array:
     """A random order that depends on the locations and the seed, not on the order of rows."""
+    checkpoint()
     return np.lexsort(unit_box(points).T)[np.random.default_rng(seed).permutation(len(points))]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from .arrays import Array
 from .packages import special
+from .progress import checkpoint
 
 Quantiles = Callable[[float], Array]
 
@@ -33,6 +34,7 @@ def score_moments(at_score: Quantiles) -> tuple[Array, Array]:
     first, second = np.zeros_like(median), np.zeros_like(median)
     with np.errstate(over="ignore", invalid="ignore"):
         for score, weight in zip(_MOMENT_SCORES, _weights(_MOMENT_SCORES)):
+            checkpoint()
             deviation = at_score(score) - median
             first += weight * deviation
             second += weight * deviation**2
@@ -43,6 +45,7 @@ def score_crps(at_score: Quantiles, observed: Array) -> Array:
     """CRPS as twice the mean pinball loss over all quantiles."""
     total = np.zeros(len(observed))
     for score, weight in zip(_CRPS_SCORES, _weights(_CRPS_SCORES)):
+        checkpoint()
         error = at_score(score) - observed
         total += 2 * weight * error * ((error > 0) - special.ndtr(score))
     return total

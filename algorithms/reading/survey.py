@@ -10,6 +10,7 @@ import numpy as np
 from ...engine import KrigboxError, Samples
 from ...engine.arrays import Array
 from ...engine.language import tr
+from ...engine.progress import checkpoint
 from ...engine.transforms import inadmissible, refusal
 from ..parameters.maps import TRANSFORM
 from ..parameters.samples import DOMAIN_FIELD, DOMAINS, DUPLICATES, FIELD, INPUT, WEIGHT_FIELD
@@ -66,6 +67,7 @@ def read_survey(
     placed = ~np.isnan(points.xy[:, 0])
     _count(run, ~placed, tr("no geometry"))
     points = points.take(placed)
+    checkpoint()
     found = read_numbers(run, points, field)
     numbers = {name: read_numbers(run, points, name).values for name in numeric}
     usable = np.ones(len(points), dtype=bool)
@@ -81,6 +83,7 @@ def read_survey(
                 name=field,
             )
         )
+    checkpoint()
     check_coordinates(run, points.take(usable))
     table = covariates.at(points, crs)
     if table is not None:
@@ -106,7 +109,9 @@ def read_survey(
     survey = Survey(
         samples, points, space, covariates, domains, found.censored[usable], single, numbers
     )
+    checkpoint()
     survey = _merged(run, survey) if DUPLICATES in run else survey
+    checkpoint()
     _require_enough(survey)
     run.inform(
         tr(

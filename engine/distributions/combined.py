@@ -9,17 +9,27 @@ import numpy as np
 
 from ..arrays import Array
 from ..packages import special
+from ..progress import checkpoint
 from ..transforms import Transform
 from .gaussian import Gaussian
 from .prediction import Prediction
 
 
-def _bisect(too_low: Callable[[Array], Array], low: Array, high: Array) -> Array:
-    for _ in range(34):
+def _root(excess: Callable[[Array], Array], low: Array, high: Array) -> Array:
+    """Where a rising function passes zero: by halving, then along the chord of what is left."""
+    for _ in range(18):
+        checkpoint()
         middle = (low + high) / 2
-        rise = too_low(middle)
+        rise = excess(middle) <= 0
         low, high = np.where(rise, middle, low), np.where(rise, high, middle)
-    return (low + high) / 2
+    below, above = excess(low), excess(high)
+    share = np.divide(-below, above - below, out=np.zeros_like(low), where=above > below)
+    return low + np.clip(share, 0, 1) * (high - low)
+
+
+def _mean_distance(gap: Array, sd: Array) -> Array:
+    """The expected absolute value of a normal variable."""
+    return Gaussian(gap, sd).crps(np.zeros(1)) + sd / np.sqrt(np.pi)
 
 
 class Mixture(Prediction):
@@ -33,13 +43,23 @@ class Mixture(Prediction):
         ends = np.where(self.weights > 1e-12, self.components.at_score(score), np.nan)
         target = special.ndtr(-score)
         low, high = np.fmin.reduce(ends, axis=0), np.fmax.reduce(ends, axis=0)
-        return _bisect(lambda level: self.exceedance(level) > target, low, high)
+        return _root(lambda level: target - self.exceedance(level), low, high)
 
     def exceedance(self, threshold: float | Array) -> Array:
         return np.minimum((self.weights * self.components.exceedance(threshold)).sum(axis=0), 1.0)
 
     def with_noise(self) -> Prediction:
         return self
+
+    def crps(self, observed: Array) -> Array:
+        # E|X - y| - E|X - X'| / 2, where each difference is again a Gaussian mixture.
+        means, sds = self.components.moments()
+        total = (self.weights * _mean_distance(means - observed, sds)).sum(axis=0)
+        for weight, mean, sd in zip(self.weights, means, sds):
+            checkpoint()
+            apart = _mean_distance(means - mean, np.hypot(sds, sd))
+            total -= weight * (self.weights * apart).sum(axis=0) / 2
+        return total
 
     def moments_through(self, transform: Transform) -> tuple[Array, Array]:
         # A component of no weight may be far from its data, where its moments overflow.
@@ -63,7 +83,7 @@ class QuantileAverage(Prediction):
 
     def exceedance(self, threshold: float | Array) -> Array:
         reach = np.where(np.isnan(self.median), np.nan, 9.0)
-        score = _bisect(lambda score: self.at_score(score) <= threshold, -reach, reach)
+        score = _root(lambda score: self.at_score(score) - threshold, -reach, reach)
         return special.ndtr(-score)
 
     def with_noise(self) -> Prediction:
