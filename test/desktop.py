@@ -67,6 +67,8 @@ def use_dialog(key, given):
     tool.execute = execute
     new = [layer for layer in layers() if layer not in before]
     wait(lambda: not utils.iface.mapCanvas().isDrawing(), 10)
+    utils.plugins["processing"].resultsDock.hide()
+    utils.iface.messageBar().clearWidgets()
     shoot(WINDOW, f"project_{key}")
     found = {
         "finished": outcome == [True],
@@ -117,6 +119,9 @@ def use_batch(samples):
 
 def session(found):
     WINDOW.resize(1200, 760)
+    WINDOW.findChild(QtWidgets.QDockWidget, "Browser").hide()
+    layer_panel = WINDOW.findChild(QtWidgets.QDockWidget, "Layers")
+    WINDOW.resizeDocks([layer_panel], [370], QtCore.Qt.Orientation.Horizontal)
     pyplugin_installer.instance().installFromZipFile(os.environ["KRIGBOX_DESKTOP_ZIP"])
     found["tools"] = tools()
     menu_entries()[0].trigger()

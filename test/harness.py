@@ -217,11 +217,11 @@ class Profile:
             "XDG_RUNTIME_DIR": str(folder),
         }
 
-    def process(self, *arguments):
+    def process(self, *arguments, cwd=None):
         program = shutil.which("qgis_process.bin") or "qgis_process"
         command = [program, *map(str, arguments)]
         return subprocess.run(
-            command, env=self.environment, cwd=self.plugins, capture_output=True, text=True
+            command, env=self.environment, cwd=cwd or self.plugins, capture_output=True, text=True
         )
 
     def desktop(self, archive, folder):
