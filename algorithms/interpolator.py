@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..engine import Bounded, KrigboxError, Method, Transformed, format_variogram
+from ..engine.arrays import Array
 from ..engine.kriging import FittedKriging
 from ..engine.language import tr
 from ..engine.methods.transformed import block_refusal
@@ -128,7 +129,7 @@ class Interpolator(Algorithm):
             )
 
     def _predict(self, outcome: Outcome, targets: Targets | None) -> None:
-        run, lowest = outcome.run, math.inf
+        run, predicted = outcome.run, [np.empty(0)]
         share = 0.0 if targets is None else 0.3 if outcome.canvas else 1.0
         if targets is not None:
             with stage(0.0, share):
@@ -136,21 +137,38 @@ class Interpolator(Algorithm):
             scored = scoring.score_targets(run, targets, prediction)
             outcome.validations += [scored] if scored else []
             scoring.write_targets(run, targets, prediction)
-            lowest = np.fmin.reduce(prediction.statistic(run[maps.STATISTIC]))
+            predicted.append(prediction.statistic(run[maps.STATISTIC]))
         if outcome.canvas:
             with stage(share, 1.0):
                 self.draw(outcome, outcome.canvas)
-        if maps.OUTPUT.name in outcome.previews:
-            lowest = np.fmin(lowest, outcome.previews[maps.OUTPUT.name].low)
-        values = outcome.survey.samples.values
-        if lowest < -1e-9 * values.max() and values.min() >= 0:
-            run.warn(
-                tr(
-                    "Some predictions are negative, down to {lowest:.3g}, though no sample is. If "
-                    "that is impossible, use a transform or set MINIMUM to 0.",
-                    lowest=lowest,
-                )
+        preview = outcome.previews.get(maps.OUTPUT.name)
+        if preview and not preview.empty:
+            predicted.append(preview.values())
+        _warn_of_extremes(run, np.concatenate(predicted), outcome.survey.samples.values)
+
+
+def _warn_of_extremes(run: Run, predicted: Array, values: Array) -> None:
+    low, high = values.min(), values.max()
+    lowest, highest = np.nanmin(np.r_[predicted, low]), np.nanmax(np.r_[predicted, high])
+    if lowest < -1e-9 * high and low >= 0:
+        run.warn(
+            tr(
+                "Some predictions are negative, down to {lowest:.3g}, though no sample is. If "
+                "that is impossible, use a transform or set MINIMUM to 0.",
+                lowest=lowest,
             )
+        )
+    if max(highest - high, low - lowest) > high - low + 1e-6 * abs(high):
+        run.warn(
+            tr(
+                "Some predictions reach {extreme:.3g}, far beyond the samples' {low:.4g} to "
+                "{high:.4g}. Trends and logarithms run away where there are no samples: use a "
+                "mask or CLIP_TO_SAMPLES, map the median, or set a minimum and maximum.",
+                extreme=highest if highest - high > low - lowest else lowest,
+                low=low,
+                high=high,
+            )
+        )
 
 
 def bounded(run: Run, method: Method) -> Method:

@@ -28,6 +28,8 @@ def _freeze(owner: object, name: str, dimensions: int, rows: int | None = None) 
     given = getattr(owner, name)
     if given is None:
         return
+    if np.ma.isMaskedArray(given):
+        given = given.astype(float).filled(np.nan)
     array = np.array(given, dtype=float, order="C")
     if array.ndim == 1 and dimensions == 2 and rows is not None:
         array = array[:, None]
@@ -71,7 +73,7 @@ class Locations:
     @staticmethod
     def of(places: Locations | ArrayLike) -> Locations:
         """`places` itself, or locations at those coordinates."""
-        return places if isinstance(places, Locations) else Locations(np.asarray(places))
+        return places if isinstance(places, Locations) else Locations(np.asanyarray(places))
 
     def __len__(self) -> int:
         return len(self.coordinates)
@@ -112,7 +114,10 @@ class Samples:
             array = getattr(self, name)
             if array is not None and not np.isfinite(array).all():
                 raise KrigboxError(
-                    tr("The {name} include NaN or infinity. Remove those samples.", name=name)
+                    tr(
+                        "The {name} include NaN, infinity or masked entries. Remove those samples.",
+                        name=name,
+                    )
                 )
         if self.weights is not None and (self.weights < 0).any():
             raise KrigboxError(tr("Some weights are negative. Give weights of zero or more."))

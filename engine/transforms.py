@@ -73,6 +73,26 @@ class Logarithm(Transform):
             return expected, expected * np.sqrt(np.expm1(sd**2))
 
 
+@dataclass(frozen=True)
+class TemperedLogarithm(Transform):
+    """The logarithm up to `top`, and its tangent beyond, so that no extrapolation explodes."""
+
+    top: float
+
+    def describe(self) -> str:
+        return tr("natural logarithm")
+
+    def forward(self, values: Array) -> Array:
+        beyond = np.maximum(values / self.top - 1, 0.0)
+        return Logarithm().forward(np.minimum(values, self.top)) + beyond
+
+    def inverse(self, transformed: Array) -> Array:
+        level = np.log(self.top)
+        return np.exp(np.minimum(transformed, level)) + self.top * np.maximum(
+            transformed - level, 0
+        )
+
+
 class SquareRoot(Transform):
     """The square root. Whatever the Gaussian puts below zero becomes zero."""
 

@@ -33,7 +33,8 @@ def _table(parameters: list[Any], values: list[Any]) -> Iterator[str]:
     for one in parameters:
         yield f"| `{one.name}` | {one.label} | {_default(one)} | {one.help.replace('<', '&lt;')} |"
     for value in values:
-        yield f"| `{value.name}` | {value.label} | | Returned as {'text' if value.text else 'a number'}. |"
+        kind = "text" if value.text else "a number"
+        yield f"| `{value.name}` | {value.label} | | Returned as {kind}. |"
 
 
 def reference(tools: tuple[Any, ...]) -> str:

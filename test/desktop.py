@@ -3,6 +3,7 @@
 `harness.Profile.desktop` starts it. What it finds goes to `found.json`, beside its screenshots.
 """
 
+import faulthandler
 import json
 import os
 import threading
@@ -143,6 +144,7 @@ def session(found):
 
 
 def main():
+    faulthandler.enable(2)  # so that a crash says where
     found = {"errors": []}
     utils.showException = lambda *a, **_: found["errors"].append(traceback.format_exception(*a[:3]))
     try:

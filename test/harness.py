@@ -241,5 +241,5 @@ class Profile:
         done = subprocess.run(
             [*screen, program, *options], env=environment, capture_output=True, timeout=1200
         )
-        assert (folder / "found.json").exists(), done.stderr.decode()
+        assert (folder / "found.json").exists(), done.stderr.decode() + done.stdout.decode()
         return json.loads((folder / "found.json").read_text())

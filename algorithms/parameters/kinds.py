@@ -221,7 +221,15 @@ class Flag(Parameter[bool]):
         return core.QgsProcessingParameterBoolean(self.name, self.label, self.default)
 
     def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> bool:
-        return core.QgsProcessingParameters.parameterAsBoolean(definition, values, context)
+        given = values.get(self.name)
+        if not isinstance(given, str) or not given:
+            return core.QgsProcessingParameters.parameterAsBoolean(definition, values, context)
+        word = given.strip().lower()  # QGIS would take every word but `false` as true
+        if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+            raise KrigboxError(
+                tr("{name} is '{value}'. Give true or false.", name=self.name, value=given)
+            )
+        return word in ("true", "yes", "on", "1")
 
 
 class _KeyedEnum(core.QgsProcessingParameterEnum):

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ...engine import KrigboxError, Lags, Variogram, VariogramFit, parse_variogram
+from ...engine.arrays import diameter
 from ...engine.language import tr
 from ...engine.transforms import fit_transform
 from .kinds import Choice, Flag, OptionalInteger, OptionalNumber, Text
@@ -158,6 +161,7 @@ def read_variogram(run: Run, survey: Survey, lags: Lags | None = None) -> Variog
                 tr("VARIOGRAM is given, so these are not used: {names}.", names=", ".join(unused))
             )
         survey.space.require_plane(not variogram.isotropic)
+        _check_units(run, survey, variogram)
         return variogram
     survey.space.require_plane(run[RATIO] != 1 and (run[AZIMUTH], run[RATIO]) != (None, None))
     return VariogramFit(
@@ -167,6 +171,26 @@ def read_variogram(run: Run, survey: Survey, lags: Lags | None = None) -> Variog
         lags=lags or Lags(),
         **run.arguments(*FIXED),
     )
+
+
+def _check_units(run: Run, survey: Survey, variogram: Variogram) -> None:
+    """Catch a model that was fitted under another transform."""
+    samples, kind = survey.samples, run[TRANSFORM]
+    variance = fit_transform(kind, samples).forward(samples.values).var()
+    level = variogram.along(45.0, np.array([diameter(samples.coordinates) / 3]))[0]
+    if not variance or not level or 1e-4 < level / variance < 100:
+        return
+    problem = tr(
+        "The variogram reaches {level:.3g}, but the values have a variance of {variance:.3g} "
+        "under the transform '{kind}', so the uncertainty would be wrong. Give the transform that "
+        "the variogram was fitted with.",
+        level=level,
+        variance=variance,
+        kind=kind,
+    )
+    if kind != "none" and level > variance:  # the mean would be wrong too
+        raise KrigboxError(problem)
+    run.warn(problem)
 
 
 def kriging_settings(run: Run, survey: Survey) -> dict[str, Any]:

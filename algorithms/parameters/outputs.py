@@ -24,19 +24,19 @@ class Destination(Parameter[str]):
         raise NotImplementedError
 
     def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> str:
-        if not _target(values.get(self.name), context):
+        if not self.given(values, context):
             return ""
         return core.QgsProcessingParameters.parameterAsOutputLayer(
             definition, values[self.name], context
         )
 
-
-def _target(value: Any, context: Any) -> str:
-    """The destination as the user gave it."""
-    if isinstance(value, core.QgsProcessingOutputLayerDefinition):
-        value = value.sink
-    value = evaluated(value, context)
-    return "" if is_blank(value) else str(value)
+    def given(self, values: Mapping[str, Any], context: Any) -> str:
+        """The destination as the user gave it."""
+        value = values.get(self.name)
+        if isinstance(value, core.QgsProcessingOutputLayerDefinition):
+            value = value.sink
+        value = evaluated(value, context)
+        return "" if is_blank(value) else str(value)
 
 
 class RasterOutput(Destination):
@@ -62,7 +62,7 @@ class VectorOutput(Destination):
 
     def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> str:
         given = values.get(self.name)
-        target = _target(given, context)
+        target = self.given(values, context)
         scheme = target.partition(":")[0] if ":" in target else ""
         appends = (
             isinstance(given, core.QgsProcessingOutputLayerDefinition) and given.useRemapping()
@@ -81,7 +81,7 @@ class ReportOutput(Destination):
         )
 
     def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> str:
-        if not _target(values.get(self.name), context):
+        if not self.given(values, context):
             return ""
         return core.QgsProcessingParameters.parameterAsFileOutput(definition, values, context)
 

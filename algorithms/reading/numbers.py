@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Numbers:
 def read_numbers(run: Run, points: Points, name: str) -> Numbers:
     """The field's values under the run's reading rules."""
     raw = points.columns[name]
-    plain = np.array([type(item) in (float, int) for item in raw], dtype=bool)
+    plain = np.array([type(item) in (float, int, bool) for item in raw], dtype=bool)
     values = np.full(len(raw), np.nan)
     values[plain] = raw[plain].astype(float)
     kinds = np.full(len(raw), "", dtype=object)
@@ -86,12 +87,16 @@ def _count(run: Run, name: str, below: int, above: int, undetected: int) -> None
         )
 
 
+def _as_text(item: Any) -> str:
+    return item.toString() if hasattr(item, "toString") else str(item)  # Qt's dates and times
+
+
 class _TextColumn:
     """Texts are read as a column, because one value may settle the decimal mark of the rest."""
 
     def __init__(self, run: Run, points: Points, name: str) -> None:
         self._run, self._points, self._name = run, points, name
-        self._texts = [str(item) for item in points.columns[name]]
+        self._texts = [_as_text(item) for item in points.columns[name]]
         self._written: dict[str, Written] = {}
         for text in set(self._texts):
             checkpoint()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...engine import KrigboxError, Locations
-from ...engine.arrays import Array
+from ...engine.arrays import Array, diameter
 from ...engine.language import tr
 from ..parameters.maps import OUTPUT_POINTS, TARGET_FIELD, TARGETS
 from ..run import Run
@@ -69,6 +69,7 @@ def read_locations(run: Run, survey: Survey, source: Any, field: str = "") -> Ta
                 name=source.sourceName(),
             )
         )
+    _warn_if_remote(run, survey, locations.coordinates[usable], source.sourceName())
     observed = read_numbers(run, points, field).values if field else None
     if observed is not None and np.isnan(observed).any():
         run.inform(
@@ -78,3 +79,17 @@ def read_locations(run: Run, survey: Survey, source: Any, field: str = "") -> Ta
             )
         )
     return Targets(points, locations, observed)
+
+
+def _warn_if_remote(run: Run, survey: Survey, places: Array, name: str) -> None:
+    samples = survey.samples.coordinates
+    remote = np.linalg.norm(places - samples.mean(axis=0), axis=1) > 2 * diameter(samples)
+    if remote.any():
+        run.warn(
+            tr(
+                "{count} point(s) of '{name}' lie far from the samples, which say little about "
+                "them. Check the layer's CRS.",
+                count=remote.sum(),
+                name=name,
+            )
+        )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...engine import KrigboxError, Samples, cell_weights, scan_cells
-from ...engine.arrays import Array
+from ...engine.arrays import Array, spacing
 from ...engine.errors import require_positive
 from ...engine.exploration import polygonal
 from ...engine.exploration.cells import DEFAULT_ORIGINS, CellScan
@@ -177,6 +177,14 @@ class DeclusterAlgorithm(Algorithm):
         if size is None or run.wants(OUTPUT_CURVE, maps.OUTPUT_REPORT):
             scan = scan_cells(samples, shape, run[ORIGINS])
             size = size or scan.best
+        if size < spacing(samples.coordinates) / 20:
+            run.warn(
+                tr(
+                    "Cells of {size:g} are so small that each sample has its own, and nothing is "
+                    "declustered. For a layer in degrees, give the size in metres.",
+                    size=size,
+                )
+            )
         run.give(SIZE_USED.name, size)
         return cell_weights(samples.coordinates, size * np.array(shape), run[ORIGINS]), scan
 

@@ -19,7 +19,7 @@ from ..reading.canvas import Canvas, read_mask
 from ..reading.survey import Survey, read_survey
 from ..reading.targets import read_locations
 from ..reports import plots
-from ..reports.page import Page
+from ..reports.page import Page, number
 from ..reports.variogram import variogram_section
 from ..run import Run
 from ..writing.styles import graduated_style, marked
@@ -47,7 +47,8 @@ OUTPUT = VectorOutput(
     "OUTPUT",
     tr("Proposed samples"),
     tr(
-        "Points with rank, gain, gain_pct, total_pct, predicted and sd. The gain is the expected "
+        "Points with rank, gain, gain_pct, total_pct, predicted, sd, and x and y in the samples' "
+        "CRS. The gain is the expected"
         "fall in the mean variance, or in the mean of p(1 - p) for a threshold."
     ),
     True,
@@ -111,6 +112,7 @@ class NextSamplesAlgorithm(Algorithm):
             "total_pct": np.cumsum(percent),
             "predicted": now.mean,
             "sd": now.sd,
+            **dict(zip("xy", survey.space.native(chosen).T)),
         }
         style = marked(graduated_style("gain_pct", percent))
         if given is None:
@@ -192,5 +194,6 @@ def _report(
             markersize=3,
         )
         gain.set(xlabel=tr("New samples"), ylabel=tr("Expected gain (%)"))
-    page.table(columns, list(zip(*columns.values()))[:100])
+    exact = {axis: [number(value, 9) for value in columns[axis]] for axis in "xy"}
+    page.table(columns, list(zip(*{**columns, **exact}.values()))[:100])
     return page

@@ -1,7 +1,8 @@
-"""Which GDAL driver a raster's file name asks for."""
+"""Which GDAL driver a raster's file name asks for, and whether it can hold the raster."""
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,8 @@ from qgis.core import QgsRasterFileWriter
 
 from ...engine.errors import KrigboxError
 from ...engine.language import tr
+from ..reading.grid import Grid
+from .staging import Staging
 
 # Where several drivers claim an extension, the one that users mean.
 _USUAL = {".tif": "GTiff", ".tiff": "GTiff", ".asc": "AAIGrid", ".img": "HFA", ".nc": "netCDF"}
@@ -32,3 +35,23 @@ def raster_driver(path: Path) -> Any:
             )
         )
     return driver
+
+
+def require_capable(driver: Any, path: Path, grid: Grid, bands: int, staging: Staging) -> None:
+    """Try the format on a tiny raster of the same kind, before any time is spent."""
+    trial = gdal.GetDriverByName("MEM").Create("", 2, 2, min(bands, 2), gdal.GDT_Float32)
+    trial.SetGeoTransform(grid.geotransform)
+    capable = False
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    with suppress(RuntimeError):
+        copy = driver.CreateCopy(str(staging.scratch(f"trial{path.suffix}")), trial, 0)
+        capable = copy is not None and copy.RasterCount == trial.RasterCount
+    gdal.PopErrorHandler()
+    if not capable:
+        raise KrigboxError(
+            tr(
+                "The format of '{name}' cannot hold this raster: it takes only one band, or only "
+                "square cells. End the name in .tif.",
+                name=path.name,
+            )
+        )

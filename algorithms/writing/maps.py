@@ -16,7 +16,7 @@ from ..reading.canvas import Canvas, Tile
 from ..reading.grid import Grid, Window
 from ..run import Run
 from .loading import present
-from .rasters import RasterFile
+from .rasters import RasterFile, as_cells
 from .styles import raster_style
 
 PREVIEW_CELLS = 500
@@ -77,7 +77,7 @@ class MapWriter:
     def write(self, window: Window, layers: Sequence[Array]) -> None:
         """Write one window of every map."""
         for values, preview, file in zip(layers, self.previews, self._files):
-            preview.add(window, values)
+            preview.add(window, as_cells(values))
             if file:
                 file.write(window, values)
 

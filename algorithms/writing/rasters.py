@@ -18,10 +18,11 @@ from ...engine.progress import checkpoint
 from .. import compat
 from ..reading.grid import TILE, Grid, Window
 from ..run import Run
-from .formats import raster_driver
+from .formats import raster_driver, require_capable
 from .staging import unwritable
 
-NO_DATA = float(np.finfo(np.float32).min)
+# Not the very lowest Float32, which a text header would round out of range.
+NO_DATA = -(2.0**127)
 
 
 @contextmanager
@@ -61,6 +62,7 @@ class RasterFile:
         if not self._converts:
             path = run.staging.path(destination)
         else:
+            require_capable(self._driver, Path(destination), grid, len(names), run.staging)
             path = run.staging.scratch(f"{id(self)}.tif", destination)
         size = 4 * grid.cells * len(names) * (1 + self._converts)
         if size > shutil.disk_usage(path.parent).free:
@@ -109,13 +111,11 @@ class RasterFile:
     def _convert(self) -> None:
         staged = str(self._run.staging.path(self._destination))
         try:
-            copy = self._driver.CreateCopy(
+            self._driver.CreateCopy(
                 staged, self._dataset, 0, callback=lambda *_: not self._run.cancelled()
             )
         finally:
             checkpoint()
-        if copy is not None and copy.RasterCount < self._dataset.RasterCount:
-            raise KrigboxError(unwritable(self._destination, tr("that format holds only one band")))
 
     def _close(self) -> None:
         self._dataset = None

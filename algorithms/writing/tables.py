@@ -48,7 +48,12 @@ def _write(
 ) -> None:
     """`geometry` is the WKB type and the CRS."""
     destination = run[output]
-    sheet = Path(destination).suffix.lower() in _SHEETS
+    ending = Path(destination).suffix.lower()
+    sheet, table = ending in _SHEETS, geometry[0] == compat.WKB_NONE
+    if table and ending == ".shp":  # or there would be no file of that name
+        geometry = compat.WKB_POINT, geometry[1]
+    # FlatGeobuf's index would sort the features.
+    options = ["SPATIAL_INDEX=NO"] if ending == ".fgb" else []
     columns = core.QgsFields()
     for field in fields:
         field.setName(_inert(field.name()) if sheet else field.name())
@@ -58,7 +63,7 @@ def _write(
         flags = core.QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
         try:
             sink, found = run.algorithm.parameterAsSink(
-                values, output.name, run.context, columns, *geometry, flags
+                values, output.name, run.context, columns, *geometry, flags, {}, [], options
             )
         except core.QgsProcessingException as error:
             raise KrigboxError(unwritable(output.name, error)) from error
@@ -69,6 +74,10 @@ def _write(
                 feature.setAttributes([_inert(_cell(a)) if sheet else _cell(a) for a in attributes])
                 if shape is not None:
                     feature.setGeometry(shape)
+                elif ending == ".fgb":
+                    raise KrigboxError(
+                        tr("FlatGeobuf drops rows without a geometry. End the name in .gpkg.")
+                    )
                 if not sink.addFeature(feature, core.QgsFeatureSink.Flag.FastInsert):
                     raise KrigboxError(unwritable(output.name, sink.lastError()))
             sink.flushBuffer()
@@ -77,7 +86,7 @@ def _write(
         return found
 
     title = output.label[:1].lower() + output.label[1:]
-    height = -50 if geometry[0] == compat.WKB_NONE else 1 + (geometry[0] == compat.WKB_POINT)
+    height = -50 if table else 1 + (geometry[0] == compat.WKB_POINT)
     if destination == VectorOutput.PROVIDER:
         run.staging.last(lambda: present(run, output.name, fill(run.values), title, style, height))
     else:
@@ -129,7 +138,8 @@ def write_points(
     fields = [core.QgsField(field) for field in points.source.fields()]
     taken = {field.name().lower() for field in fields} | set(columns)
     for field in fields:
-        if field.name().lower() in columns:
+        name = field.name().lower()
+        if name in columns or (name == "fid" and not field.isNumeric()):  # a GeoPackage's key
             field.setName(_free_name(field.name(), taken))
     kinds = {"f": float, "i": int, "U": str}
     fields += [compat.new_field(name, kinds[column.dtype.kind]) for name, column in columns.items()]

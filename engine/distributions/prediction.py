@@ -69,8 +69,8 @@ class Prediction(ABC):
 
     def quantile(self, probability: float) -> Array:
         """The value that is not exceeded with the given probability."""
-        if not 0 < probability < 1:
-            raise KrigboxError(tr("A quantile needs a probability between 0 and 1, exclusive."))
+        if np.ndim(probability) or not 0 < probability < 1:
+            raise KrigboxError(tr("A quantile needs one probability between 0 and 1, exclusive."))
         return self.at_score(float(special.ndtri(probability)))
 
     def interval(self, confidence: float) -> tuple[Array, Array]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from enum import Enum, auto
+from functools import cached_property
 from typing import Callable
 
 import numpy as np
@@ -103,4 +104,11 @@ class FittedKriging(Fitted):
         return Gaussian(mean + self.level, np.sqrt(np.maximum(variance, 0.0) * self._varies))
 
     def trend(self, locations: Locations) -> Array:
-        return self.level + self._design(locations) @ self.neighbourhood.coefficients()
+        return self.level + self._design(locations) @ self._trend_coefficients
+
+    @cached_property
+    def _trend_coefficients(self) -> Array:
+        coefficients = self.neighbourhood.coefficients().copy()
+        if not self.variogram.has_sill:  # the constant is then arbitrary, so centre the residuals
+            coefficients[0] -= (self._design(self.samples.locations) @ coefficients).mean()
+        return coefficients

@@ -13,8 +13,9 @@ from .problem import Neighbourhood, Problem, Targets
 
 _ELEMENTS = 300_000
 _TARGETS_PER_TASK = 2048
-# A local trend that adds more than this many sills of variance is a wild extrapolation.
-_WILDEST_DRIFT = 100.0
+# A local trend that adds more than this many sills of variance is a wild extrapolation. A radius
+# leaves a handful of samples at every edge, so there the limit is tight.
+_WILDEST_DRIFT, _WILDEST_WITHIN_RADIUS = 100.0, 2.0
 
 
 class Nearest(Neighbourhood):
@@ -150,5 +151,6 @@ class Nearest(Neighbourhood):
         pull = np.einsum("bij,bj->bi", axes, along) / scale
         covariance = self._problem.covariance
         sill = covariance.variance + covariance.nugget
-        sound = (pull * gap).sum(axis=1) < _WILDEST_DRIFT * sill
+        limit = _WILDEST_WITHIN_RADIUS if self._radius else _WILDEST_DRIFT
+        sound = (pull * gap).sum(axis=1) < limit * sill
         return np.where((sound & (sizes[:, 0] > 1e-10))[:, None], pull, constant)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Callable
+from typing import Any, Callable
 
 import numpy as np
 
@@ -75,10 +75,21 @@ def _forest(features: Array, values: Array, settings: Settings, seed: int, trial
     return Model(predict, getattr(forest, "oob_prediction_", None))
 
 
+class _NoSeed(np.random.RandomState):
+    """Gives libsvm a negative seed, so that it skips seeding a generator that SVR never uses.
+
+    In the QGIS desktop on Linux, its `set_seed` can resolve to minizip's, which crashes QGIS.
+    """
+
+    def randint(self, *_: Any, **__: Any) -> Any:
+        return -1
+
+
 def _support_vectors(features: Array, values: Array, settings: Settings, *_: object) -> Model:
     """The kernel is exp(-d² / 2 bandwidth²), with d the root mean square over the features."""
     rate = 1 / (2 * features.shape[1] * settings["bandwidth"] ** 2)
     machine = sklearn_svm.SVR(C=settings["C"], epsilon=settings["epsilon"], gamma=rate, tol=1e-3)
+    machine.random_state = _NoSeed(0)
     machine.fit(features, values)
     vectors, weights = machine.support_vectors_, machine.dual_coef_[0]
 

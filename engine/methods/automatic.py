@@ -25,6 +25,7 @@ from ..packages import sklearn_ensemble
 from ..parallel import parallel_map
 from ..progress import stage
 from ..samples import Locations, Samples
+from ..transforms import Logarithm, TemperedLogarithm, Transform
 from .local_variance import LocalVariance
 from .regression_kriging import RegressionKriging
 from .transformed import TRANSFORM_CHOICES, Transformed, admissible_transforms, choose_transform
@@ -38,6 +39,14 @@ _FULL_SEARCH_UP_TO = 3000
 _MOST_SCORED = 5000
 _FEWEST_FOR_TREND, _FEWEST_FOR_NESTING, _FEWEST_FOR_FOREST = 25, 40, 100
 _WORTH_A_TREND = 0.15
+
+
+class _Tempered(Transformed):
+    """Far from the samples a lognormal mean exceeds them all, which no one has asked for here."""
+
+    def _fit_transform(self, kind: str, samples: Samples) -> Transform:
+        plain = super()._fit_transform(kind, samples)
+        return TemperedLogarithm(samples.values.max()) if isinstance(plain, Logarithm) else plain
 
 
 class _QuickKriging(UniversalKriging):
@@ -106,14 +115,16 @@ class Automatic(Method):
     def _trends(self, samples: Samples, kind: str, form: _Form) -> list[_Option]:
         """Candidates with a trend, under the transform that has done best."""
         options = []
-        if len(samples) >= _FEWEST_FOR_TREND and trend_share(samples) > _WORTH_A_TREND:
+        # A trend in logarithms grows exponentially outside the samples, where no score can see it.
+        steady = kind not in ("log", "boxcox") and len(samples) >= _FEWEST_FOR_TREND
+        if steady and trend_share(samples) > _WORTH_A_TREND:
             options.append(_kriging(kind, form, tr("kriging with a linear trend"), "linear"))
         if samples.columns:
             drift = _kriging(kind, form, tr("kriging with covariates"))
             options.append(replace(drift, uses_covariates=True))
         if samples.columns and len(samples) >= _FEWEST_FOR_FOREST and sklearn_ensemble.installed():
             residuals = OrdinaryKriging(VariogramFit("exponential"))
-            forest = Transformed(RegressionKriging(residuals, self.seed, "forest"), kind)
+            forest = _Tempered(RegressionKriging(residuals, self.seed, "forest"), kind)
             name = tr(
                 "a random forest with kriged residuals, of {values}", values=_scale_name(kind)
             )
@@ -153,7 +164,7 @@ def _kriging(kind: str, form: _Form, title: str = "", trend: str = "none") -> _O
         values=_scale_name(kind),
         shape=form.name,
     )
-    method = Transformed(LocalVariance(_QuickKriging(form.fit, trend=trend)), kind)
+    method = _Tempered(LocalVariance(_QuickKriging(form.fit, trend=trend)), kind)
     return _Option(name, method, kind, form.prior)
 
 

@@ -36,11 +36,14 @@ class Transformed(Method):
     def has_leave_one_out(self) -> bool:
         return self.method.has_leave_one_out
 
+    def _fit_transform(self, kind: str, samples: Samples) -> Transform:
+        return fit_transform(kind, samples)
+
     def _fit(self, samples: Samples) -> FittedTransformed:
         automatic = self.transform == "auto"
         with stage(0.0, 0.3 * automatic):
             kind = choose_transform(samples) if automatic else self.transform
-        transform = fit_transform(kind, samples)
+        transform = self._fit_transform(kind, samples)
         with stage(0.3 * automatic, 1.0):
             inner = self.method.fit(samples.with_values(transform.forward(samples.values)))
         fitted = FittedTransformed(samples, transform, inner)

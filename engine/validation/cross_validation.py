@@ -117,7 +117,8 @@ def _held_out(samples: Samples, labels: Array, scheme: str, seed: int) -> list[A
     if len(samples) <= FEWEST_SAMPLES:
         raise KrigboxError(
             tr(
-                "{count} samples are too few to hold any out. Turn validation off.",
+                "{count} samples are too few to hold any out. Add samples, or do without "
+                "cross-validation.",
                 count=len(samples),
             )
         )

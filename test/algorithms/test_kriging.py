@@ -207,3 +207,9 @@ def test_the_log_likelihood_is_the_normal_density(logs):
     assert results["LOG_LIKELIHOOD"] == pytest.approx(
         stats.multivariate_normal(mean, matrix).logpdf(samples.values)
     )
+
+
+def test_residuals_under_a_power_model_are_centred(tmp_path):
+    settings = {"MODEL": "power", "MASK": harness.AREA, "OUTPUT_RESIDUAL": tmp_path / "r.tif"}
+    results = harness.run("universalkriging", INPUT=MEUSE, FIELD="zinc", CELL_SIZE=100, **settings)
+    assert abs(np.nanmean(raster(results["OUTPUT_RESIDUAL"]).cells)) < 100

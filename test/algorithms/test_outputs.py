@@ -17,7 +17,7 @@ XY, Z = tools.survey()
 HOSTILE = "<img src=x> $\\frac$ {0} & '"
 
 
-@pytest.mark.parametrize("ending", ["gpkg", "asc", "img", "nc", "sdat"])
+@pytest.mark.parametrize("ending", ["gpkg", "asc", "img", "nc", "sdat", "bil"])
 def test_the_extension_chooses_the_format(ending, tmp_path):
     mask = features(
         ["Polygon ((180000 331000, 181000 331000, 180000 331900, 180000 331000))"], kind="Polygon"
@@ -33,7 +33,10 @@ def test_the_extension_chooses_the_format(ending, tmp_path):
     assert np.isnan(plain.cells).any()
     assert_allclose(other.cells, plain.cells)
     assert_allclose(other.placement, plain.placement)
-    assert "Amersfoort" in other.wkt
+    assert "Amersfoort" in other.wkt or "RD" in other.wkt
+    layer = core.QgsRasterLayer(str(tmp_path / f"map.{ending}"))
+    block = layer.dataProvider().block(1, layer.extent(), layer.width(), layer.height())
+    assert block.isNoData(0, layer.width() - 1)
 
 
 def test_a_raster_records_how_it_was_made(tmp_path):
@@ -148,3 +151,12 @@ def test_every_usual_layer_loads(key):
     _project, layers = loaded(key, names, INPUT=tools.layer(), CELL_SIZE=100)
     assert len(layers) == len(names)
     assert all(layer.isValid() and layer.name().startswith("z: ") for layer in layers)
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "shp", "geojson", "xlsx"])
+def test_vector_formats_keep_every_row_in_order(ending, tmp_path):
+    outputs = {name: tmp_path / f"{name}.{ending}" for name in ("OUTPUT_POINTS", "OUTPUT_METRICS")}
+    targets = features([XY[9], None, XY[1], XY[5]], fid=["a", "b", "c", "d"])
+    results = tools.run("ordinarykriging", INPUT=tools.layer(), TARGETS=targets, **outputs)
+    assert [row["in_fid"] for row in results.rows("OUTPUT_POINTS")] == ["a", "b", "c", "d"]
+    assert results.column("OUTPUT_METRICS", "n").tolist() == [60]

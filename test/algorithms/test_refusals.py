@@ -113,6 +113,9 @@ def test_bad_input(key, case, tmp_path):
         ({"VARIOGRAM": "1 spherial(90)"}, "character 3: 1 ▶spherial"),
         ({"VARIOGRAM": "1 spherical(90)", "TRANSFORM": "auto"}, "Choose the transform"),
         ({"RADIUS": 1e-6}, "Every cell of the map would be NoData"),
+        ({"VARIOGRAM": "9000 spherical(900)", "TRANSFORM": "log"}, "fitted with"),
+        ({"OUTPUT_METRICS": "scores.fgb"}, "drops rows"),
+        ({"BLOCK": "maybe"}, "true or false"),
         ({"OUTPUT_PROBABILITY": "p.tif"}, "Give THRESHOLD"),
         ({"OUTPUT_POINTS": "memory:"}, "Give TARGETS"),
         ({"OUTPUT": "map.jpg"}, "cannot hold decimal values"),
@@ -152,3 +155,35 @@ def test_cancelling_leaves_everything_as_it_was(key, tmp_path):
     assert tools.run(key, INPUT=tools.layer(), log=log, **parameters) == {}
     assert log.isCanceled()
     assert contents(tmp_path) == before
+
+
+def test_a_table_in_a_geopackage_may_not_replace_what_the_run_uses(tmp_path):
+    path = harness.save(tools.layer(), tmp_path / "samples.gpkg")
+
+    def table(name, file=path):
+        return f"ogr:dbname='{file}' table=\"{name}\" (geom)"
+
+    for outputs in (
+        {"OUTPUT_VALIDATION": table("samples")},
+        {"OUTPUT_VALIDATION": table("twice"), "OUTPUT_METRICS": table("twice")},
+        {"OUTPUT": tmp_path / "new.gpkg", "OUTPUT_METRICS": table("scores", tmp_path / "new.gpkg")},
+    ):
+        with pytest.raises(RefusedError, match="would replace"):
+            tools.run("ordinarykriging", INPUT=path, **outputs)
+    results = tools.run("ordinarykriging", INPUT=path, OUTPUT_METRICS=table("scores"))
+    assert results.rows("OUTPUT_METRICS")[0]["n"] == 60
+
+
+def test_an_output_may_not_replace_the_crs_of_the_input(tmp_path):
+    path = harness.save(tools.layer(), tmp_path / "zinc.shp")
+    with pytest.raises(RefusedError, match=r"zinc\.prj"):
+        tools.run("idw", INPUT=path, OUTPUT=tmp_path / "zinc.asc")
+
+
+@pytest.mark.parametrize("ending", ["asc", "gpkg", "sdat"])
+def test_realizations_need_a_format_with_bands(ending, tmp_path):
+    with pytest.raises(RefusedError, match=r"only one band.*\.tif"):
+        tools.run(
+            "gaussiansimulation", INPUT=tools.layer(), OUTPUT_REALIZATIONS=tmp_path / f"r.{ending}"
+        )
+    assert not contents(tmp_path)

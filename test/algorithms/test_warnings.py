@@ -56,3 +56,38 @@ def test_negative_predictions_from_positive_data(tmp_path):
 def test_good_data_give_no_warning(key):
     settings = {"FIELD": "zinc", "TRANSFORM": "log", "VALIDATION": "none"}
     assert harness.run(key, INPUT=harness.MEUSE, **settings).warnings == ""
+
+
+@pytest.mark.parametrize(
+    ("key", "settings", "wild"),
+    [
+        ("autointerpolate", {}, False),
+        (
+            "universalkriging",
+            {"TRANSFORM": "log", "RADIUS": 300, "MASK": harness.AREA, "STATISTIC": 1},
+            False,
+        ),
+        ("universalkriging", {"TRANSFORM": "log", "TREND": "quadratic"}, True),
+    ],
+)
+def test_a_map_stays_near_the_samples_values_or_says_so(key, settings, wild, tmp_path):
+    zinc = {"INPUT": harness.MEUSE, "FIELD": "zinc", "CELL_SIZE": 100, "VALIDATION": "none"}
+    results = harness.run(key, OUTPUT=tmp_path / "m.tif", **zinc, **settings)
+    assert (np.nanmax(harness.raster(results["OUTPUT"]).cells) > 2 * 1839) == wild
+    assert ("far beyond the samples" in results.warnings) == wild
+
+
+@pytest.mark.parametrize(
+    ("key", "settings", "warning"),
+    [
+        ("ordinarykriging", {"VARIOGRAM": "1e-6 spherical(900)"}, "uncertainty would be wrong"),
+        ("decluster", {"CELL_SIZE": 0.005}, "nothing is declustered"),
+    ],
+)
+def test_settings_in_the_wrong_units(key, settings, warning):
+    assert warning in tools.run(key, INPUT=tools.layer(), **settings).warnings
+
+
+def test_targets_in_the_wrong_crs():
+    results = tools.run("idw", INPUT=tools.layer(), TARGETS=harness.features([(5.7, 51)]))
+    assert "far from the samples" in results.warnings
