@@ -113,6 +113,7 @@ def use_batch(samples):
         cell = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
         cell.setValue(str(FOLDER / f"batch_{field}.tif"))
     dialog.runButton().click()
+    wait(lambda: (FOLDER / "batch_copper.tif").exists() and dialog.runButton().isEnabled(), 120)
     shoot(dialog, "batch")
     dialog.close()
     return sorted(path.name for path in FOLDER.glob("batch_*.tif"))
