@@ -46,7 +46,7 @@ def lower_products(lower: Array, right: Array) -> Iterator[Array]:
     Both may be stacks.
     """
     count = lower.shape[-1]
-    height = _PANEL // 2 if count < 4 * _PANEL else _PANEL if count < _DIRECT else 4 * _PANEL
+    height = min(max(count // 6, 24), 4 * _PANEL)
     for rows in slices(count, -(-count // max(1, round(count / height)))):
         yield lower[..., rows, : rows.stop] @ right[..., : rows.stop, :]
 

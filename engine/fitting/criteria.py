@@ -65,7 +65,7 @@ class MaximumLikelihood(Criterion):
 
     profiles = True
 
-    def __init__(self, likelihood: Likelihood, tolerance: float = 5e-3) -> None:
+    def __init__(self, likelihood: Likelihood, tolerance: float) -> None:
         super().__init__(likelihood)
         self.tolerance = tolerance
 

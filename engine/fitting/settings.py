@@ -122,11 +122,12 @@ class VariogramFit:
         return search.best
 
     def _criterion(self, units: Standardized, design: Array) -> Criterion:
-        # A larger survey can afford more blocks, since all else takes longer too.
-        blocks = 16 if len(design) < 30_000 else 24
+        # A few thousand samples settle a variogram. The largest surveys can afford more, and
+        # need it for their long ranges.
+        blocks, tolerance = (12, 0.05) if 3000 < len(design) < 30_000 else (24, 0.005)
         likelihood = Likelihood(units.coordinates, units.values, design, blocks_per_level=blocks)
         if self.criterion == "likelihood":
-            return MaximumLikelihood(likelihood)
+            return MaximumLikelihood(likelihood, tolerance)
         lags = replace(
             self.lags,
             cutoff=units.distance(self.lags.cutoff),

@@ -71,7 +71,8 @@ class Patches(Neighbourhood):
             ]
             for row, patch in enumerate(gapped):
                 near = shore[row, : int(PATCH_SAMPLES * max(2 * gaps[patch], 1))]
-                members[patch] = np.unique(np.concatenate([near, *(found[row] for found in far)]))
+                levels = far if gaps[patch] > 1 else far[:1]  # a small hole, or the survey's edge
+                members[patch] = np.unique(np.concatenate([near, *(one[row] for one in levels)]))
         return members
 
     def estimate(self, targets: Targets) -> tuple[Array, Array]:

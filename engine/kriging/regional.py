@@ -15,7 +15,7 @@ from .problem import Problem, Targets
 from .system import System
 
 #: Covariances per step, over a whole stack.
-STACK_ELEMENTS = 400_000
+STACK_ELEMENTS = 800_000
 
 
 class Regional:

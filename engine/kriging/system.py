@@ -12,7 +12,7 @@ from ..progress import checkpoint
 from .problem import Neighbourhood, Problem, Targets
 
 # Covariances per step: few enough to stay in cache, enough for BLAS to reach its speed.
-_ELEMENTS = 250_000
+_ELEMENTS = 400_000
 
 
 def _covariance_matrix(problem: Problem) -> Array:
