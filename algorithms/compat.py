@@ -40,9 +40,9 @@ SKIP_VALIDITY_CHECKS = _first(
     "Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
     "QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks",
 )
-WKB_POINT, WKB_POLYGON, WKB_MULTIPOLYGON, WKB_NONE = (
+WKB_POINT, WKB_MULTIPOLYGON, WKB_NONE = (
     _first(f"Qgis.WkbType.{name}", f"QgsWkbTypes.Type.{name}")
-    for name in ("Point", "Polygon", "MultiPolygon", "NoGeometry")
+    for name in ("Point", "MultiPolygon", "NoGeometry")
 )
 POINT_GEOMETRY, POLYGON_GEOMETRY = (
     _first(f"Qgis.GeometryType.{name}", f"QgsWkbTypes.GeometryType.{name}Geometry")

@@ -34,10 +34,8 @@ def comparison_report(run: Run, ranked: list[Contestant], score: str) -> Page:
 
 
 def _summary(page: Page, finished: list[Contestant], scheme: str, score: str) -> None:
-    best, tied = (
-        finished[0],
-        [one.entry.label for one in finished[1:] if one.standings[scheme].tied],
-    )
+    best = finished[0]
+    tied = [one.entry.label for one in finished[1:] if one.standings[scheme].tied]
     first = tr(
         "In {scheme}, the best method is {name}, with {score} {value}.",
         scheme=scheme_name(scheme),
@@ -46,18 +44,15 @@ def _summary(page: Page, finished: list[Contestant], scheme: str, score: str) ->
         value=number(getattr(best.validations[scheme].metrics, score), 3),
     )
     if tied:
-        page.lead(
-            first,
-            tr(
-                "These samples cannot tell it from: {names}. Among tied methods, prefer the "
-                "simplest.",
-                names="; ".join(tied),
-            ),
+        tie = tr(
+            "These samples cannot tell it from: {names}. Among tied methods, prefer the simplest.",
+            names="; ".join(tied),
         )
+        page.lead(first, tie)
+    elif len(finished) > 1:
+        page.lead(first, tr("Its lead over all the others is more than chance."))
     else:
-        page.lead(
-            first, *[tr("Its lead over all the others is more than chance.")] * (len(finished) > 1)
-        )
+        page.lead(first)
 
 
 def _ranking(page: Page, finished: list[Contestant], scheme: str, score: str) -> None:

@@ -24,9 +24,7 @@ from ..parameters.samples import FIELD, INPUT, PARSING
 from ..reading.canvas import read_mask
 from ..reading.polygons import polygon_geometry
 from ..reading.survey import Survey, read_survey
-from ..reports import plots
-from ..reports.page import Page, number
-from ..reports.weighting import weighting_section
+from ..reports.declustering import declustering_report
 from ..run import Run
 from ..writing.statistics import STATISTIC_COLUMNS, statistic_row
 from ..writing.styles import graduated_style
@@ -167,7 +165,9 @@ class DeclusterAlgorithm(Algorithm):
             list(zip(scan.sizes, scan.means)) if scan else [],
         )
         if run.wants(maps.OUTPUT_REPORT):
-            _report(run, survey, weights, scan, rows).save()
+            declustering_report(
+                run, survey, weights, scan, rows, run.results[SIZE_USED.name]
+            ).save()
 
     def _by_cells(self, run: Run, samples: Samples) -> tuple[Array, CellScan | None]:
         if run[MASK] is not None:
@@ -193,7 +193,7 @@ class DeclusterAlgorithm(Algorithm):
         if points.shape[1] == 3:
             return polygonal.volume_weights(points, boundary)
         cells = polygonal.voronoi_cells(points, boundary)
-        weights, values = polygonal.area_weights(points, cells), survey.samples.values
+        weights = polygonal.area_weights(points, cells)
         if not weights.all():
             run.inform(
                 tr(
@@ -202,62 +202,17 @@ class DeclusterAlgorithm(Algorithm):
                 )
             )
         if run.wants(OUTPUT_CELLS):
-            kept = np.flatnonzero(weights)
-            shapes = [
-                polygon_geometry(
-                    [
-                        [survey.space.native(r) for r in part]
-                        for part in polygonal.rings_of(cells[i])
-                    ]
-                )
-                for i in kept
-            ]
-            rows = [(int(survey.points.ids[i]), values[i], cells[i].area, weights[i]) for i in kept]
-            columns = {"sample": int, "value": float, "area": float, "weight": float}
-            write_table(
-                run,
-                OUTPUT_CELLS,
-                columns,
-                rows,
-                shapes,
-                survey.space.crs,
-                graduated_style("value", values),
-            )
+            _write_cells(run, survey, cells, weights)
         return weights
 
 
-def _report(
-    run: Run, survey: Survey, weights: Array, scan: CellScan | None, rows: list[list[Any]]
-) -> Page:
-    page, values = Page(run), survey.samples.values
-    page.lead(
-        tr(
-            "The declustered mean is {fair}, against {plain} for the raw samples. The weights run "
-            "from {low} to {high}.",
-            fair=number(run.results[MEAN.name]),
-            plain=number(values.mean()),
-            low=number(weights.min(), 2),
-            high=number(weights.max(), 2),
-        )
-    )
-    weighting_section(page, values, values, weights, tr("declustered"), rows)
-    page.heading(tr("Weights"))
-    caption = tr("Samples in clusters weigh less.")
-    if scan:
-        caption += " " + tr(
-            "The dashed line marks the cell size used; a good one is near the spacing of the "
-            "sparse samples."
-        )
-    with page.figure(caption, 1 + bool(scan), height=4.2) as panels:
-        plots.draw_points(panels[0], survey.space.flat(survey.samples.coordinates), weights, "")
-        if scan:
-            size = tr("Cell size ({unit})", unit=survey.space.unit)
-            plots.draw_curve(
-                panels[1],
-                scan.sizes,
-                scan.means,
-                run.results[SIZE_USED.name],
-                size,
-                tr("Declustered mean"),
-            )
-    return page
+def _write_cells(run: Run, survey: Survey, cells: list[Any], weights: Array) -> None:
+    space, values, kept = survey.space, survey.samples.values, np.flatnonzero(weights)
+    shapes = [
+        polygon_geometry([list(map(space.native, part)) for part in polygonal.rings_of(cells[i])])
+        for i in kept
+    ]
+    rows = [(int(survey.points.ids[i]), values[i], cells[i].area, weights[i]) for i in kept]
+    columns = {"sample": int, "value": float, "area": float, "weight": float}
+    style = graduated_style("value", values)
+    write_table(run, OUTPUT_CELLS, columns, rows, shapes, space.crs, style)

@@ -61,4 +61,5 @@ class FeatureFreeKrigingAlgorithm(RegressionKrigingAlgorithm):
         )
 
     def variant(self, run: Run) -> str:
-        return super().variant(run) + "-covariates" * bool(run[COVARIATES] or run[COVARIATE_FIELDS])
+        generalized = run[COVARIATES] or run[COVARIATE_FIELDS]
+        return super().variant(run) + ("-covariates" if generalized else "")

@@ -9,7 +9,6 @@ from ...engine.arrays import Array, shuffled
 from ...engine.kriging import FittedKriging
 from ...engine.language import tr
 from ...engine.progress import stage
-from ...engine.sampling_design import Proposal
 from ..algorithm import Algorithm
 from ..parameters import kriging, maps
 from ..parameters.kinds import Choice, Integer, Source
@@ -18,8 +17,7 @@ from ..parameters.samples import FIELD, INPUT, READING, SEED
 from ..reading.canvas import Canvas, read_mask
 from ..reading.survey import Survey, read_survey
 from ..reading.targets import read_locations
-from ..reports import plots
-from ..reports.page import Page, number
+from ..reports.proposals import proposal_report
 from ..reports.variogram import variogram_section
 from ..run import Run
 from ..writing.styles import graduated_style, marked
@@ -126,7 +124,7 @@ class NextSamplesAlgorithm(Algorithm):
                 run, OUTPUT, given.points.take(rows[proposal.indices]), columns, style, reorder=True
             )
         if run.wants(maps.OUTPUT_REPORT):
-            page = _report(run, survey, proposal, chosen, columns, threshold)
+            page = proposal_report(run, survey, chosen, columns, threshold)
             variogram_section(page, fitted.part(FittedKriging), survey.space.unit)
             page.save()
 
@@ -143,57 +141,3 @@ class NextSamplesAlgorithm(Algorithm):
             )
             rows = rows[np.sort(shuffled(places[rows], run[SEED])[:_MOST_CANDIDATES])]
         return rows
-
-
-def _report(
-    run: Run,
-    survey: Survey,
-    proposal: Proposal,
-    chosen: Array,
-    columns: dict[str, Array],
-    threshold: float | None,
-) -> Page:
-    page = Page(run)
-    what = (
-        tr("the mean variance of the map")
-        if threshold is None
-        else tr("the doubt about where {level:g} is exceeded", level=threshold)
-    )
-    page.lead(
-        tr(
-            "These {count} samples are expected to lower {what} by {total:.1f}%. The first gives "
-            "{first:.2g}% and the last {last:.2g}%. Take them in order, and stop when the gain no "
-            "longer pays.",
-            count=len(proposal.indices),
-            what=what,
-            total=columns["total_pct"][-1],
-            first=columns["gain_pct"][0],
-            last=columns["gain_pct"][-1],
-        )
-    )
-    page.heading(tr("Proposed samples"))
-    flat = survey.space.flat
-    with page.figure(
-        tr("The proposals, numbered by rank, among the samples; and their gain together."),
-        2,
-        height=4.4,
-    ) as (where, gain):
-        plots.draw_points(where, flat(survey.samples.coordinates), survey.samples.values, "")
-        where.scatter(
-            *flat(chosen).T, marker="P", s=60, color=plots.ACCENT, edgecolors="white", zorder=4
-        )
-        for rank, xy in enumerate(flat(chosen)[:30], 1):
-            where.annotate(
-                str(rank), xy, xytext=(4, 4), textcoords="offset points", fontsize=8, zorder=5
-            )
-        gain.plot(
-            np.r_[0, columns["rank"]],
-            np.r_[0, columns["total_pct"]],
-            "o-",
-            color=plots.MAIN,
-            markersize=3,
-        )
-        gain.set(xlabel=tr("New samples"), ylabel=tr("Expected gain (%)"))
-    exact = {axis: [number(value, 9) for value in columns[axis]] for axis in "xy"}
-    page.table(columns, list(zip(*{**columns, **exact}.values()))[:100])
-    return page

@@ -42,7 +42,7 @@ class RegressionKrigingAlgorithm(Interpolator):
         )
 
     def variant(self, run: Run) -> str:
-        return run[learning.REGRESSOR] + "-only" * (not run[learning.KRIGE_RESIDUALS])
+        return run[learning.REGRESSOR] + ("" if run[learning.KRIGE_RESIDUALS] else "-only")
 
     def describe(self, page: Page, outcome: Outcome) -> None:
         importance_section(page, outcome.fitted)

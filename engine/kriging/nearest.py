@@ -61,7 +61,9 @@ class Nearest(Neighbourhood):
             counts = (found < self._tree.n).sum(axis=1)
             for same in groups(counts):
                 count = counts[same[0]]
-                for part in slices(len(same) * bool(count), _ELEMENTS // (count + 3) ** 2):
+                if not count:  # no sample lies within the radius
+                    continue
+                for part in slices(len(same), _ELEMENTS // (count + 3) ** 2):
                     checkpoint()
                     chosen = rows[same[part]]
                     solved = self._solve(targets.take(chosen), found[same[part], :count])

@@ -144,7 +144,7 @@ class FittedStratified(Fitted):
                 "These domains have fewer than {fewest} samples, and fall back on the pooled "
                 "model of all samples: {names}.",
                 fewest=self._method.fewest,
-                names=", ".join(map(self.name, thin[:20])) + ", …" * (len(thin) > 20),
+                names=", ".join(map(self.name, thin[:20])) + (", …" if len(thin) > 20 else ""),
             )
             notes.append(Note(text, warning=True))
         if outside:

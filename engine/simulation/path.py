@@ -103,10 +103,8 @@ class Path:
         # The variance is simple kriging's even with a local mean, or the variogram would inflate.
         self._sd[steps] = np.sqrt(np.maximum(sill - np.einsum("ij,ij->i", weights, shared), 0.0))
         if self._local_mean:
-            weights = (
-                weights
-                + solved[..., 1] * ((1 - weights.sum(axis=1)) / solved[..., 1].sum(axis=1))[:, None]
-            )
+            for_mean = solved[..., 1] / solved[..., 1].sum(axis=1, keepdims=True)
+            weights = weights + for_mean * (1 - weights.sum(axis=1, keepdims=True))
         self._neighbours[steps, :count], self._weights[steps, :count] = found, weights
 
     def _schedule(self) -> list[tuple[Array, Any]]:
