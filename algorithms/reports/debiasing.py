@@ -38,7 +38,7 @@ def debiasing_report(run: Run, primary: Samples, secondary: Array, result: Debia
     page.lead(
         tr(
             "The corrected mean is {fair}, against {plain} for the {count} measured values.",
-            fair=number(np.average(result.values, weights=result.shares)),
+            fair=number(float(np.average(result.values, weights=result.shares))),
             plain=number(raw.mean()),
             count=len(raw),
         ),

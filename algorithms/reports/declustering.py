@@ -30,7 +30,7 @@ def declustering_report(
         tr(
             "The declustered mean is {fair}, against {plain} for the raw samples. The weights run "
             "from {low} to {high}.",
-            fair=number(np.average(values, weights=weights)),
+            fair=number(float(np.average(values, weights=weights))),
             plain=number(values.mean()),
             low=number(weights.min(), 2),
             high=number(weights.max(), 2),
