@@ -59,8 +59,8 @@ class Partition:
             levels.append((centres, halves, reach, np.where(split, axis, -1)))
             half = half / (1 + np.eye(len(half))[axis])
             step = np.eye(len(half))[axis] * half
-            children = np.stack([centres[split] - step, centres[split] + step], axis=1)
-            centres = children.reshape(-1, len(half))
+            pairs = np.stack([centres[split] - step, centres[split] + step], axis=1)
+            centres = pairs.reshape(-1, len(half))
         self.centres, self._halves, reach, self._axes = map(np.concatenate, zip(*levels))
         inner = self._axes >= 0
         self._first_child = 2 * np.cumsum(inner) - 1
