@@ -15,7 +15,6 @@ from ..engine import (
     Samples,
     Transformed,
     Validation,
-    cross_validate,
 )
 from ..engine.language import tr
 from ..engine.progress import stage
@@ -26,7 +25,7 @@ from .parameters import maps
 from .parameters.samples import SEED
 from .reading.targets import Targets
 from .run import Run
-from .scoring import score_targets
+from .scoring import cross_validation, score_targets
 
 
 @dataclass
@@ -75,17 +74,7 @@ def compete(
         method, found = _method(run, entry), []
         if run[maps.VALIDATION] != "none":
             with stage(0.0, 0.9):
-                found.append(
-                    cross_validate(
-                        method,
-                        samples,
-                        run[maps.VALIDATION],
-                        run[maps.FOLDS],
-                        run[SEED],
-                        run[maps.STATISTIC],
-                        run[maps.CONFIDENCE],
-                    )
-                )
+                found.append(cross_validation(run, method, samples))
         with stage(0.9, 1.0):
             fitted = method.fit(samples) if mapped or targets else None
             scored = (

@@ -8,7 +8,9 @@ from ..engine import (
     Fitted,
     KrigboxError,
     Method,
+    Metrics,
     Prediction,
+    Samples,
     Validation,
     cross_validate,
     score_prediction,
@@ -23,30 +25,34 @@ from .writing.styles import graduated_style
 from .writing.tables import write_points
 
 
+def cross_validation(
+    run: Run, method: Method, samples: Samples, fitted: Fitted | None = None
+) -> Validation:
+    """`cross_validate` with the run's settings."""
+    settings = run.arguments(maps.FOLDS, SEED, maps.STATISTIC, maps.CONFIDENCE)
+    return cross_validate(method, samples, run[maps.VALIDATION], fitted=fitted, **settings)
+
+
+def give_scores(run: Run, metrics: Metrics) -> None:
+    """Return the scores that the modeler can use."""
+    for score in maps.SCORES:
+        run.give(score.name, getattr(metrics, score.name.lower()))
+
+
 def validate(run: Run, survey: Survey, method: Method, fitted: Fitted) -> Validation | None:
     """Cross-validate, and return the scores. A default validation that cannot run is a warning."""
     scheme = run[maps.VALIDATION]
     if scheme == "none":
         return None
     try:
-        validation = cross_validate(
-            method,
-            survey.samples,
-            scheme,
-            run[maps.FOLDS],
-            run[SEED],
-            run[maps.STATISTIC],
-            run[maps.CONFIDENCE],
-            fitted,
-        )
+        validation = cross_validation(run, method, survey.samples, fitted)
     except KrigboxError as error:
         if scheme != "auto":
             raise
         run.warn(tr("There is no validation, because a fold failed: {error}", error=error))
         return None
     metrics = validation.metrics
-    for score in maps.SCORES:
-        run.give(score.name, getattr(metrics, score.name.lower()))
+    give_scores(run, metrics)
     if metrics.n < len(survey.samples):
         run.inform(
             tr(

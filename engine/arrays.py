@@ -43,6 +43,12 @@ def nearest(tree: Any, points: Array, count: int, radius: float = np.inf) -> tup
     return distances.reshape(len(points), count), indices.reshape(len(points), count)
 
 
+def without_own(own: Array, found: Array, table: Array) -> Array:
+    """`table` less each row's column where `found` is its `own` index, or else less its last."""
+    order = np.argsort(found == own[:, None], axis=1, kind="stable")
+    return np.take_along_axis(table, order[:, :-1], axis=1)
+
+
 def spacing(points: Array) -> float:
     """The median distance from a point to its nearest distinct neighbour."""
     probes = points[:: max(1, len(points) // 2000)]

@@ -22,6 +22,7 @@ from ..reading.survey import Survey, read_survey
 from ..reading.targets import read_targets
 from ..reports.comparison import comparison_report
 from ..run import Run
+from ..scoring import give_scores
 from ..writing.maps import Map, write_maps
 from ..writing.metrics import METRIC_COLUMNS, metric_row
 from ..writing.tables import write_table
@@ -106,11 +107,7 @@ class CompareMethodsAlgorithm(Algorithm):
                 contestants.append(compete(run, CATALOGUE[key], survey.samples, targets, mapped))
         ranked = rank(contestants, run[RANK_BY])
         run.give(BEST_METHOD.name, ranked[0].entry.key)
-        for score in maps.SCORES:
-            run.give(
-                score.name,
-                getattr(next(iter(ranked[0].validations.values())).metrics, score.name.lower()),
-            )
+        give_scores(run, next(iter(ranked[0].validations.values())).metrics)
         write_table(run, maps.OUTPUT_METRICS, COLUMNS, _rows(ranked))
         if canvas:
             with stage(0.7, 0.95):

@@ -26,8 +26,6 @@ class Findings:
     transformed: Samples
     outlier_scores: Array
     at_limit: Array
-    #: The share of the variance that a plane explains.
-    trend: float
     advice: tuple[str, ...]
 
     @property
@@ -59,9 +57,7 @@ def explore(samples: Samples, transform: str = "none") -> Findings:
     # Normal scores would hide an outlier, by design.
     scores = outlier_scores(samples if kind == "normalscore" else transformed)
     advice = (_on_transform(samples, advised), _on_trend(trend), _on_clustering(samples))
-    return Findings(
-        samples, kind, transformed, scores, at_detection_limit(samples.values), trend, advice
-    )
+    return Findings(samples, kind, transformed, scores, at_detection_limit(samples.values), advice)
 
 
 def _on_transform(samples: Samples, advised: str) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, groups, nearest, search_tree, slices, tiles
+from ..arrays import Array, groups, nearest, search_tree, slices, tiles, without_own
 from ..language import tr
 from ..linear import diagonals, steadied_cholesky
 from ..parallel import parallel_map
@@ -77,10 +77,7 @@ class Nearest(Neighbourhood):
         """Neighbours by distance, padded with the sample count."""
         reach = np.nextafter(self._radius, np.inf) if self._radius else np.inf
         found = nearest(self._tree, points, self._count + (left_out is not None), reach)[1]
-        if left_out is None:
-            return found
-        order = np.argsort(found == left_out[:, None], axis=1, kind="stable")
-        return np.take_along_axis(found, order[:, :-1], axis=1)
+        return found if left_out is None else without_own(left_out, found, found)
 
     def _numbered(self, neighbours: Array, border: int) -> tuple[Array, Array]:
         """The distinct samples, and each neighbour's place among them, padded by `border`."""

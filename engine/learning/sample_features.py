@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, nearest, search_tree, shuffled, slices
+from ..arrays import Array, nearest, search_tree, shuffled, slices, without_own
 from ..encoding import Encoder
 from ..language import tr
 from ..packages import spatial
@@ -51,8 +51,7 @@ class SampleFeatures(Features):
         """The IDW estimate and the quantiles. `own` names the sample that each point is."""
         distances, found = nearest(self._tree, points, self._count + (own is not None))
         if own is not None and found.shape[1] > 1:
-            order = np.argsort(found == own[:, None], axis=1, kind="stable")[:, :-1]
-            distances, found = (np.take_along_axis(a, order, axis=1) for a in (distances, found))
+            distances, found = without_own(own, found, distances), without_own(own, found, found)
         distances = np.maximum(distances, 1e-100)
         weights, values = (distances[:, :1] / distances) ** 2, self._values[found]
         estimate = (weights * values).sum(axis=1) / weights.sum(axis=1)
