@@ -38,7 +38,7 @@ class KrigboxPlugin:
         """Register the provider and the menu entry."""
         from qgis.PyQt.QtWidgets import QAction
 
-        from .algorithms.sample_data import add_sample_data
+        from .gui.sample_data import add_sample_data
 
         self.initProcessing()
         self._action = QAction(

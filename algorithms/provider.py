@@ -5,7 +5,8 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .algorithm import ICONS, Algorithm
+from .host.version import VERSION
+from .pipeline.algorithm import ICONS, Algorithm
 from .tools.auto_interpolate import AutoInterpolateAlgorithm
 from .tools.cluster_weighted import ClusterWeightedAlgorithm
 from .tools.compare_methods import CompareMethodsAlgorithm
@@ -27,7 +28,6 @@ from .tools.stratified_kriging import StratifiedKrigingAlgorithm
 from .tools.svr_kriging import SvrKrigingAlgorithm
 from .tools.universal_kriging import UniversalKrigingAlgorithm
 from .tools.variogram import VariogramAlgorithm
-from .version import VERSION
 
 ALGORITHMS: tuple[type[Algorithm], ...] = (
     ExploreAlgorithm,

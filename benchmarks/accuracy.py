@@ -16,7 +16,7 @@ import harness
 import numpy as np
 from common import print_table, to_geopackage
 
-from krigbox.algorithms.catalogue import CATALOGUE
+from krigbox.algorithms.pipeline.catalogue import CATALOGUE
 
 WA_COVARIATES = ["Dlith", "Dfault", "Slope", "Water", "NDVI", "MainRd", "Road", "SOC", "pH"]
 

@@ -12,7 +12,7 @@ import harness
 import tools
 from common import print_table, survey
 
-from krigbox.algorithms.run import Run
+from krigbox.algorithms.host.log import Log
 
 CASES = [("ordinarykriging", 1_000_000), *((key, 20_000) for key in tools.TOOLS)]
 
@@ -22,7 +22,7 @@ def longest_wait(key: str, count: int) -> tuple[Any, ...]:
     last: dict[int, float] = {}
     worst = [0.0, ""]
 
-    def look(_: Run) -> bool:
+    def look(_: Log) -> bool:
         now, thread = time.perf_counter(), threading.get_ident()
         main = threading.current_thread() is threading.main_thread()
         since = max(last.values(), default=now) if main else last.get(thread, now)
@@ -34,7 +34,7 @@ def longest_wait(key: str, count: int) -> tuple[Any, ...]:
         last[thread] = now
         return False
 
-    Run.cancelled = look
+    Log.cancelled = look
     with survey(count) as data:
         files = tools.files(key, data.folder, usual=True)
         given = {

@@ -57,6 +57,12 @@ def monitored(monitor: Monitor) -> Iterator[None]:
         yield
 
 
+def cancelled() -> bool:
+    """Whether the caller has asked to stop, for a library's callback, which must not raise."""
+    monitor = _span().monitor
+    return monitor is not None and monitor.cancelled()
+
+
 def checkpoint(fraction: float | None = None) -> None:
     """Raise `CancelledError` if asked to stop; report how much of this stage is done."""
     span = _current.get()

@@ -12,7 +12,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 SHIPPED = (
     *("__init__.py", "plugin.py", "metadata.txt", "LICENSE", "README.md"),
-    *("algorithms/**/*.py", "engine/**/*.py", "icons/*.svg", "i18n/*.qm", "models/*.model3"),
+    *("gui/*.py", "algorithms/**/*.py", "engine/**/*.py"),
+    *("icons/*.svg", "i18n/*.qm", "models/*.model3"),
     *("sample_data/*.geojson", "sample_data/*.tif", "sample_data/*.md"),
     *("docs/*.md", "docs/images/*.png"),
 )

@@ -17,7 +17,12 @@ def messages() -> list[str]:
     """The text of every call of `tr`, each once."""
     found = []
     for path in sorted(
-        [ROOT / "plugin.py", *ROOT.glob("algorithms/**/*.py"), *ROOT.glob("engine/**/*.py")]
+        [
+            ROOT / "plugin.py",
+            *ROOT.glob("gui/*.py"),
+            *ROOT.glob("algorithms/**/*.py"),
+            *ROOT.glob("engine/**/*.py"),
+        ]
     ):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "tr":

@@ -14,7 +14,7 @@ import numpy as np
 from osgeo import gdal, osr
 from qgis import core
 
-from krigbox.algorithms import compat
+from krigbox.algorithms.host import compat
 
 ROOT = Path(__file__).resolve().parents[1]
 MEUSE = str(ROOT / "sample_data" / "meuse.geojson")

@@ -14,7 +14,12 @@ from qgis.PyQt import QtCore, QtGui, QtWidgets
 
 from krigbox.engine.kriging import methods
 
-SOURCES = [ROOT / "plugin.py", *ROOT.glob("algorithms/**/*.py"), *ROOT.glob("engine/**/*.py")]
+SOURCES = [
+    ROOT / "plugin.py",
+    *ROOT.glob("gui/*.py"),
+    *ROOT.glob("algorithms/**/*.py"),
+    *ROOT.glob("engine/**/*.py"),
+]
 TREES = {
     path.relative_to(ROOT): ast.parse(path.read_text("utf-8"), feature_version=(3, 9))
     for path in SOURCES

@@ -5,8 +5,8 @@ import harness
 import numpy as np
 import pytest
 
-from krigbox.algorithms.interpolator import Interpolator
 from krigbox.algorithms.parameters.outputs import RasterOutput, ReportOutput, VectorOutput
+from krigbox.algorithms.pipeline.interpolator import Interpolator
 from krigbox.algorithms.provider import ALGORITHMS
 
 TOOLS = {tool.key: tool for tool in ALGORITHMS}

@@ -7,7 +7,6 @@ import re
 
 from ...engine import KrigboxError
 from ...engine.language import tr
-from ..run import Run
 from .kinds import Text
 
 DIRECTIONS = Text(
@@ -17,9 +16,8 @@ DIRECTIONS = Text(
 )
 
 
-def read_directions(run: Run) -> list[float]:
+def parse_directions(text: str) -> list[float]:
     """The distinct azimuths, from 0 up to 180."""
-    text = run[DIRECTIONS]
     try:
         angles = [float(part) for part in re.split(r"[\s,;°]+", text) if part]
     except ValueError:

@@ -13,7 +13,7 @@ from qgis import core
 
 from ...engine.errors import KrigboxError
 from ...engine.language import tr
-from .. import compat
+from ..host import compat
 
 T = TypeVar("T")
 

@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from ...engine import OrdinaryKriging, SelfOrganizingMap
 from ...engine.language import tr
-from ..reading.survey import Survey
-from ..run import Run
 from . import kriging
 from .kinds import Choice, Flag, Integer, OptionalInteger
-from .samples import SEED
 
 REGRESSOR = Choice(
     "REGRESSOR",
@@ -42,15 +38,3 @@ SMOOTHED_NEIGHBOURS = OptionalInteger(
     tr("Blank: all samples, or the 64 nearest if there are over 2,000. 0: always all."),
     minimum=0,
 )
-
-
-def residual_kriging(run: Run, survey: Survey) -> OrdinaryKriging | None:
-    """The kriging of a trend's residuals, unless it is turned off."""
-    if KRIGE_RESIDUALS in run and not run[KRIGE_RESIDUALS]:
-        return None
-    return OrdinaryKriging(**kriging.kriging_settings(run, survey))
-
-
-def read_map(run: Run) -> SelfOrganizingMap:
-    """The settings of a self-organizing map."""
-    return SelfOrganizingMap(run[SOM_ROWS], run[SOM_COLUMNS], run[EPOCHS], run[SEED])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...engine.language import tr
-from .. import compat
+from ..host import compat
 from .kinds import Choice, Extent, Field, Flag, Integer, Number, OptionalNumber, Raster, Source
 from .outputs import RasterOutput, ReportOutput, Value, VectorOutput
 

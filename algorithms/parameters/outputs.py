@@ -9,7 +9,7 @@ from typing import Any
 from qgis import core
 
 from ...engine.language import tr
-from .. import compat
+from ..host import compat
 from .kinds import Parameter, evaluated, is_blank
 
 

@@ -13,16 +13,27 @@ from ...engine import KrigboxError, Locations
 from ...engine.arrays import Array
 from ...engine.language import tr
 from ...engine.packages import spatial
-from ..parameters.kriging import BLOCK
-from ..parameters.maps import CLIP_TO_SAMPLES, MASK, TEMPLATE
-from ..parameters.samples import DOMAIN_FIELD, DOMAINS
-from ..run import Run
+from ..host.log import Log
 from .grid import Window, box_of, round_size
 from .layout import adopt_grid, lay_out_grid
 from .polygons import Polygons
 from .survey import Survey
 
 MOST_CELLS = 500_000_000
+
+
+@dataclass(frozen=True)
+class CanvasSettings:
+    """Where to map. A template's grid takes the place of the cell size and the extent."""
+
+    cell_size: float | None = None
+    extent: Any = None
+    template: Any = None
+    mask: Any = None
+    clip_to_samples: bool = False
+    #: Whether a cell stands for its average, and not for its centre.
+    block: bool = False
+    most_cells: int = MOST_CELLS
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +59,11 @@ def _gap(boxes: Array, box: Array) -> float:
     return float(np.linalg.norm(gaps, axis=1).min() / np.linalg.norm(box[1] - box[0]))
 
 
-def read_mask(run: Run, survey: Survey, crs: Any) -> Polygons | None:
+def read_mask(source: Any, survey: Survey, crs: Any) -> Polygons | None:
     """The mask in `crs`, or a refusal if it is nowhere near the samples."""
-    if run[MASK] is None:
+    if source is None:
         return None
-    mask = Polygons(run[MASK], survey.space, crs)
+    mask = Polygons(source, survey.space, crs)
     samples = box_of(survey.space.moved(survey.points.xy, survey.space.crs, crs))
     if _gap(mask.boxes, samples) > 0.25:
         raise KrigboxError(
@@ -73,9 +84,9 @@ def _place(corners: Array) -> str:
 class Canvas:
     """The grid with its mask, and what the method needs to know at each cell."""
 
-    def __init__(self, run: Run, survey: Survey, most_cells: int = MOST_CELLS) -> None:
-        self._survey, self._block = survey, bool(run.optional(BLOCK))
-        template, space = run.optional(TEMPLATE), survey.space
+    def __init__(self, survey: Survey, settings: CanvasSettings, log: Log) -> None:
+        self._survey, self._block = survey, settings.block
+        template, space = settings.template, survey.space
         crs = template.crs() if template and template.crs().isValid() else space.crs
         #: The samples in the grid's CRS.
         self.sample_xy = space.moved(survey.points.xy, space.crs, crs)
@@ -83,24 +94,28 @@ class Canvas:
             raise KrigboxError(
                 tr("The samples have no place in the template's CRS. Check both CRSs.")
             )
-        self._mask = read_mask(run, survey, crs)
+        self._mask = read_mask(settings.mask, survey, crs)
         if template:
-            self.grid = adopt_grid(run, template, crs)
+            if settings.cell_size is not None or settings.extent is not None:
+                log.warn(
+                    tr("The template sets the grid, so the cell size and extent are not used.")
+                )
+            self.grid = adopt_grid(template, crs)
         else:
-            self.grid = lay_out_grid(run, space, self.sample_xy, self._mask)
-        self._require_at_most(most_cells)
+            self.grid = lay_out_grid(
+                settings.cell_size, settings.extent, space, self.sample_xy, self._mask
+            )
+        self._require_at_most(settings.most_cells)
         remote = _gap(self.grid.box[None], box_of(self.sample_xy)) > 0.25
         if remote and not self._mask and not crs.isGeographic():
-            run.warn(
+            log.warn(
                 tr(
                     "The map lies far from the samples, so it shows little but their mean. Check "
                     "the extent and its CRS."
                 )
             )
-        self._hull = self._hull_sides() if run.optional(CLIP_TO_SAMPLES) else None
-        self._domains = None
-        if survey.domains:
-            self._domains = Polygons(run[DOMAINS], space, crs, run[DOMAIN_FIELD])
+        self._hull = self._hull_sides() if settings.clip_to_samples else None
+        self._domains = survey.domains.in_crs(crs) if survey.domains else None
 
     def _require_at_most(self, most: int) -> None:
         grid = self.grid

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +16,10 @@ from ...engine import Covariate, KrigboxError
 from ...engine.arrays import Array, groups
 from ...engine.language import tr
 from ...engine.progress import checkpoint
-from ..compat import is_null
-from ..parameters.samples import CATEGORICAL, COVARIATE_FIELDS, COVARIATES
-from ..run import Run
+from ..host.compat import is_null
+from ..host.log import Log
 from .features import Points
-from .numbers import holds_words, read_numbers
+from .numbers import Parsing, holds_words, read_numbers
 from .space import transform_points
 
 _WINDOW = 512
@@ -27,8 +28,8 @@ _WINDOW = 512
 class RasterSampler:
     """Band 1 of a raster at any points, read in small windows so that its size does not matter."""
 
-    def __init__(self, layer: Any, context: Any) -> None:
-        self.name, self._crs, self._context = layer.name(), layer.crs(), context
+    def __init__(self, layer: Any, operations: Any) -> None:
+        self.name, self._crs, self._operations = layer.name(), layer.crs(), operations
         self._dataset: Any = None
         with suppress(RuntimeError):
             self._dataset = gdal.Open(layer.source()) if layer.providerType() == "gdal" else None
@@ -46,7 +47,7 @@ class RasterSampler:
         """The value of the cell under each point; NaN outside the raster and on NoData."""
         size = np.array([self._dataset.RasterXSize, self._dataset.RasterYSize])
         origin, axes = self._placement[:, 0], self._placement[:, 1:]
-        offsets = transform_points(xy, crs, self._crs, self._context) - origin
+        offsets = transform_points(xy, crs, self._crs, self._operations) - origin
         if self._crs.isGeographic():
             offsets[:, 0] -= 360 * np.round((offsets[:, 0] - (axes @ size)[0] / 2) / 360)
         position = offsets @ np.linalg.inv(axes).T
@@ -80,27 +81,37 @@ class RasterSampler:
         return np.where(missing, np.nan, values)
 
 
-class Covariates:
-    """The run's covariates: rasters first, then fields."""
+@dataclass(frozen=True)
+class CovariateSettings:
+    """`categorical` is the user's list of those that are classes."""
 
-    def __init__(self, run: Run) -> None:
-        self._run = run
-        layers = run.optional(COVARIATES) or []
-        self._rasters = [RasterSampler(layer, run.context) for layer in layers]
-        self.fields = run.optional(COVARIATE_FIELDS) or []
+    rasters: Sequence[Any] = ()
+    fields: Sequence[str] = ()
+    categorical: str = ""
+
+
+class Covariates:
+    """A survey's covariates: rasters first, then fields."""
+
+    def __init__(
+        self, settings: CovariateSettings, parsing: Parsing, operations: Any, log: Log
+    ) -> None:
+        self._parsing, self._log = parsing, log
+        self._rasters = [RasterSampler(layer, operations) for layer in settings.rasters]
+        self.fields = list(settings.fields)
         self._names = [raster.name for raster in self._rasters] + self.fields
-        self._declared = self._declared_classes(layers)
+        self._declared = self._declared_classes(settings)
         self._codes: dict[str, dict[str, int]] | None = None
 
     def __bool__(self) -> bool:
         return bool(self._names)
 
-    def _declared_classes(self, layers: list[Any]) -> set[str]:
+    def _declared_classes(self, settings: CovariateSettings) -> set[str]:
         aliases = {name.lower(): name for name in self._names}
-        for layer in layers:
+        for layer in settings.rasters:
             path = Path(layer.source())
             aliases.update({alias.lower(): layer.name() for alias in (path.name, path.stem)})
-        given = [n.strip() for n in re.split("[,;]", self._run.optional(CATEGORICAL) or "")]
+        given = [n.strip() for n in re.split("[,;]", settings.categorical)]
         for name in filter(None, given):
             if name.lower() not in aliases:
                 raise KrigboxError(
@@ -132,7 +143,7 @@ class Covariates:
 
     def _field(self, points: Points, name: str, codes: dict[str, int] | None) -> Array:
         if codes is None:
-            return read_numbers(self._run, points, name).values
+            return read_numbers(points, name, self._parsing, self._log).values
         labels = ["" if is_null(item) else str(item).strip() for item in points.columns[name]]
         for label in sorted(set(labels) - {""}):
             codes.setdefault(label, len(codes))

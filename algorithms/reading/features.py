@@ -14,7 +14,7 @@ from ...engine.arrays import Array
 from ...engine.errors import KrigboxError
 from ...engine.language import tr
 from ...engine.progress import checkpoint
-from .. import compat
+from ..host import compat
 
 MOST_POINTS = 10_000_000
 

@@ -10,8 +10,6 @@ import numpy as np
 from ...engine import KrigboxError
 from ...engine.arrays import Array
 from ...engine.language import tr
-from ..parameters.maps import CELL_SIZE, EXTENT
-from ..run import Run
 from .grid import Grid, box_of, round_size
 from .polygons import Polygons
 from .space import Space
@@ -21,10 +19,8 @@ _MARGIN = 0.03
 _POLAR_STRETCH = 4.0
 
 
-def adopt_grid(run: Run, template: Any, crs: Any) -> Grid:
+def adopt_grid(template: Any, crs: Any) -> Grid:
     """The grid of a template raster."""
-    if run[CELL_SIZE] is not None or run[EXTENT] is not None:
-        run.warn(tr("The template sets the grid, so the cell size and extent are not used."))
     box, columns, rows = template.extent(), template.width(), template.height()
     if not columns or not rows:
         raise KrigboxError(tr("The template has no cells of its own. Choose a raster file."))
@@ -32,9 +28,11 @@ def adopt_grid(run: Run, template: Any, crs: Any) -> Grid:
     return Grid(crs, box.xMinimum(), box.yMaximum(), width, height, columns, rows)
 
 
-def lay_out_grid(run: Run, space: Space, samples: Array, mask: Polygons | None) -> Grid:
+def lay_out_grid(
+    size: float | None, extent: Any, space: Space, samples: Array, mask: Polygons | None
+) -> Grid:
     """A grid in the samples' CRS over the extent, else the mask, else the samples."""
-    extent, around = run.optional(EXTENT), box_of(samples)
+    around = box_of(samples)
     stretch = _stretch(around, space.crs)
     if extent is not None:
         box = _extent_box(extent, space)
@@ -47,7 +45,6 @@ def lay_out_grid(run: Run, space: Space, samples: Array, mask: Polygons | None) 
     spacing = np.sqrt((np.ptp(around, axis=0) / stretch).prod() / len(samples))
     usual = np.clip(spacing / 2, side / 1500, side / 200) * stretch
     cell = np.array([round_size(size) for size in usual.tolist()])
-    size = run.optional(CELL_SIZE)
     if size is not None:
         largest = 90 if space.crs.isGeographic() else math.inf
         _require_suitable(size, cell[1], side, min(side, largest) if extent is None else largest)

@@ -12,13 +12,22 @@ from ...engine.arrays import Array
 from ...engine.errors import KrigboxError
 from ...engine.language import tr
 from ...engine.progress import checkpoint
-from ..compat import is_null
-from ..parameters.samples import BELOW_LIMIT, DECIMAL, MISSING_VALUE
-from ..run import Run
+from ..host.compat import is_null
+from ..host.log import Log
+from ..parameters.samples import BELOW_LIMIT
 from .features import Points
 from .notation import Written, interpret
 
 _SHARE_OF_LIMIT = {"half": 0.5, "limit": 1.0, "zero": 0.0, "skip": math.nan}
+
+
+@dataclass(frozen=True)
+class Parsing:
+    """The rules for values that are not plain numbers, by the keys of their parameters."""
+
+    below_limit: str
+    missing_value: float | None
+    decimal: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +38,8 @@ class Numbers:
     censored: Array
 
 
-def read_numbers(run: Run, points: Points, name: str) -> Numbers:
-    """The field's values under the run's reading rules."""
+def read_numbers(points: Points, name: str, parsing: Parsing, log: Log) -> Numbers:
+    """The field's values under the given rules."""
     raw = points.columns[name]
     plain = np.array([type(item) in (float, int, bool) for item in raw], dtype=bool)
     values = np.full(len(raw), np.nan)
@@ -38,14 +47,14 @@ def read_numbers(run: Run, points: Points, name: str) -> Numbers:
     kinds = np.full(len(raw), "", dtype=object)
     rows = np.array([row for row in np.flatnonzero(~plain) if not is_null(raw[row])], dtype=int)
     if len(rows):
-        values[rows], kinds[rows] = _TextColumn(run, points.take(rows), name).read()
+        values[rows], kinds[rows] = _TextColumn(points.take(rows), name, log).read(parsing.decimal)
     values[~np.isfinite(values)] = np.nan
-    code = run[MISSING_VALUE]
+    code = parsing.missing_value
     if code is not None:  # with room for a code that was stored in single precision
         values[np.isclose(values, code, rtol=1e-7, atol=0)] = np.nan
     below, above = kinds == "below", kinds == "above"
-    values[below] *= _SHARE_OF_LIMIT[run[BELOW_LIMIT]]
-    _count(run, name, int(below.sum()), int(above.sum()), int((kinds == "undetected").sum()))
+    values[below] *= _SHARE_OF_LIMIT[parsing.below_limit]
+    _count(log, name, kinds, parsing.below_limit)
     return Numbers(values, below | above)
 
 
@@ -56,10 +65,11 @@ def holds_words(points: Points, name: str) -> bool:
     return kinds.count("invalid") > 0 and kinds.count("invalid") >= kinds.count("number")
 
 
-def _count(run: Run, name: str, below: int, above: int, undetected: int) -> None:
+def _count(log: Log, name: str, kinds: Array, below_limit: str) -> None:
+    below, above, undetected = (int((kinds == k).sum()) for k in ("below", "above", "undetected"))
     if below:
-        rule = BELOW_LIMIT.options[run[BELOW_LIMIT]].lower()
-        run.inform(
+        rule = BELOW_LIMIT.options[below_limit].lower()
+        log.inform(
             tr(
                 "{count} value(s) of '{name}' are below a detection limit: {rule}.",
                 count=below,
@@ -68,7 +78,7 @@ def _count(run: Run, name: str, below: int, above: int, undetected: int) -> None
             )
         )
     if above:
-        run.inform(
+        log.inform(
             tr(
                 "{count} value(s) of '{name}' are above a limit, and read as that limit.",
                 count=above,
@@ -76,7 +86,7 @@ def _count(run: Run, name: str, below: int, above: int, undetected: int) -> None
             )
         )
     if undetected:
-        run.warn(
+        log.warn(
             tr(
                 "{count} value(s) of '{name}' say 'not detected' or the like without a limit, and "
                 "are skipped. If they are low values, that biases the map upwards: write them "
@@ -94,17 +104,16 @@ def _as_text(item: Any) -> str:
 class _TextColumn:
     """Texts are read as a column, because one value may settle the decimal mark of the rest."""
 
-    def __init__(self, run: Run, points: Points, name: str) -> None:
-        self._run, self._points, self._name = run, points, name
+    def __init__(self, points: Points, name: str, log: Log) -> None:
+        self._log, self._points, self._name = log, points, name
         self._texts = [_as_text(item) for item in points.columns[name]]
         self._written: dict[str, Written] = {}
         for text in set(self._texts):
             checkpoint()
             self._written[text] = interpret(text)
 
-    def read(self) -> tuple[list[float], list[str]]:
-        """The value and the kind of each text."""
-        given = self._run[DECIMAL]
+    def read(self, given: str) -> tuple[list[float], list[str]]:
+        """The value and the kind of each text, under the `given` decimal mark."""
         self._refuse(
             {t for t, one in self._written.items() if one.kind == "invalid"},
             tr("are not numbers"),
@@ -126,7 +135,7 @@ class _TextColumn:
             for text, one in self._written.items()
         }
         count = sum(bool(self._written[text].readings) for text in self._texts)
-        self._run.inform(
+        self._log.inform(
             tr("{count} value(s) of '{name}' were read from text.", count=count, name=self._name)
         )
         return [numbers[t] for t in self._texts], [self._written[t].kind for t in self._texts]
@@ -139,7 +148,7 @@ class _TextColumn:
             return proven.pop()
         if doubtful and len(doubtful) == len(readings) and all("." in text for text in doubtful):
             # Every value with exactly three decimals is how programs print numbers.
-            self._run.warn(
+            self._log.warn(
                 tr(
                     "The point in '{name}' is read as a decimal mark. If it separates thousands, "
                     "set DECIMAL to comma.",

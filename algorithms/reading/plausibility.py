@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
@@ -9,7 +11,7 @@ from ...engine import KrigboxError, Samples
 from ...engine.arrays import Array
 from ...engine.fitting.advice import FEW_SAMPLES, constant_warning, few_samples_warning
 from ...engine.language import tr
-from ..run import Run
+from ..host.log import Log
 from .features import Points
 from .space import Space, degrees_per_unit, transform_points
 
@@ -36,11 +38,11 @@ def check_degrees(points: Points) -> None:
             )
 
 
-def check_coordinates(run: Run, points: Points) -> None:
+def check_coordinates(points: Points, operations: Any, log: Log) -> None:
     """Refuse impossible degrees; warn of a CRS that is absent or does not fit."""
     crs = points.source.sourceCrs()
     if not crs.isValid():
-        run.warn(
+        log.warn(
             tr(
                 "The layer has no CRS, so its coordinates are taken as flat, and other layers as "
                 "having the same. If they are degrees, set the layer's CRS."
@@ -48,8 +50,8 @@ def check_coordinates(run: Run, points: Points) -> None:
         )
     elif crs.isGeographic():
         check_degrees(points)
-    elif _outside_area_of_use(run, crs, points.xy):
-        run.warn(
+    elif _outside_area_of_use(crs, points.xy, operations):
+        log.warn(
             tr(
                 "The samples lie outside the area of use of their CRS, {crs}, so distances may "
                 "be distorted or the CRS wrong. Check the layer's CRS.",
@@ -58,13 +60,13 @@ def check_coordinates(run: Run, points: Points) -> None:
         )
 
 
-def _outside_area_of_use(run: Run, crs: QgsCoordinateReferenceSystem, xy: Array) -> bool:
+def _outside_area_of_use(crs: QgsCoordinateReferenceSystem, xy: Array, operations: Any) -> bool:
     area = crs.bounds()
     if not area.height() > 0:
         return False
     probes = xy[:: max(1, len(xy) // 100)]
     wgs84 = QgsCoordinateReferenceSystem("EPSG:4326")
-    longitude, latitude = transform_points(probes, crs, wgs84, run.context).T
+    longitude, latitude = transform_points(probes, crs, wgs84, operations).T
     margin = 0.5
     span = (area.xMaximum() - area.xMinimum()) % 360 or 360
     inside = (longitude - area.xMinimum() + margin) % 360 <= span + 2 * margin
@@ -72,24 +74,24 @@ def _outside_area_of_use(run: Run, crs: QgsCoordinateReferenceSystem, xy: Array)
     return bool(inside.mean() < 0.75)
 
 
-def warn_of_oddities(run: Run, samples: Samples, points: Points, space: Space) -> None:
+def warn_of_oddities(samples: Samples, points: Points, space: Space, log: Log) -> None:
     """Warn of values and layouts that give a sound map, but perhaps not the one intended."""
     if not space.planar:
-        run.inform(
+        log.inform(
             tr(
                 "The samples spread too far for one flat map, so distances are straight chords "
                 "through the globe, in metres, and the model is isotropic."
             )
         )
     elif space.crs.isGeographic():
-        run.inform(tr("The layer is in degrees; distances are measured in metres on the ground."))
+        log.inform(tr("The layer is in degrees; distances are measured in metres on the ground."))
     if len(samples) < FEW_SAMPLES:
-        run.warn(few_samples_warning(len(samples)))
+        log.warn(few_samples_warning(len(samples)))
     if not np.ptp(samples.values):
-        run.warn(constant_warning())
+        log.warn(constant_warning())
     codes = _likely_codes(samples.values)
     if codes.any():
-        run.warn(
+        log.warn(
             tr(
                 "{count} value(s) look like a code for no data ({examples}), but are used as "
                 "measurements. If they are a code, give it as MISSING_VALUE.",
@@ -97,7 +99,7 @@ def warn_of_oddities(run: Run, samples: Samples, points: Points, space: Space) -
                 examples=points.examples(codes, samples.values),
             )
         )
-    _warn_of_layout(run, samples.coordinates, points)
+    _warn_of_layout(samples.coordinates, points, log)
 
 
 def _likely_codes(values: Array) -> Array:
@@ -110,11 +112,11 @@ def _likely_codes(values: Array) -> Array:
     return suspect & ((values < low - room) | (values > high + room) | ((values < 0) & (low >= 0)))
 
 
-def _warn_of_layout(run: Run, coordinates: Array, points: Points) -> None:
+def _warn_of_layout(coordinates: Array, points: Points, log: Log) -> None:
     distances = np.linalg.norm(coordinates - np.median(coordinates, axis=0), axis=1)
     far = distances > 6 * np.quantile(distances, 0.9 if len(distances) >= 20 else 0.7)
     if far.any():
-        run.warn(
+        log.warn(
             tr(
                 "{count} sample(s) lie far from all the rest ({examples}). Check their "
                 "coordinates; a mask or extent keeps the map on the main survey.",
@@ -124,7 +126,7 @@ def _warn_of_layout(run: Run, coordinates: Array, points: Points) -> None:
         )
     spreads = np.linalg.eigvalsh(np.cov(coordinates[~far].T))
     if spreads[-2] < 4e-4 * spreads[-1]:
-        run.warn(
+        log.warn(
             tr(
                 "The samples lie along one line, a transect. They tell nothing of change across "
                 "it, so trust the map only near the line."

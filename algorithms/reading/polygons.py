@@ -15,7 +15,7 @@ from ...engine.arrays import Array
 from ...engine.errors import KrigboxError
 from ...engine.language import tr
 from ...engine.progress import checkpoint
-from .. import compat
+from ..host import compat
 from .features import features_of, field_index
 from .grid import Grid, Window
 from .space import Space, same_crs
@@ -62,7 +62,12 @@ class Polygons:
     """
 
     def __init__(self, source: Any, space: Space, crs: Any, field: str = "") -> None:
-        self._geographic = crs.isGeographic()
+        self._geographic, self._source, self._space, self._field = (
+            crs.isGeographic(),
+            source,
+            space,
+            field,
+        )
         index = field_index(source, field) if field else None
         own = source.sourceCrs() if source.sourceCrs().isValid() else space.crs
         codes: dict[str, int] = {}
@@ -89,6 +94,10 @@ class Polygons:
             [[rings[0].min(axis=0), rings[0].max(axis=0)] for _, rings in self.parts]
         )
         self._dataset: Any = None
+
+    def in_crs(self, crs: Any) -> Polygons:
+        """The same polygons and codes in another CRS."""
+        return Polygons(self._source, self._space, crs, self._field)
 
     def _turns(self) -> tuple[float, ...]:
         return (0.0, -360.0, 360.0) if self._geographic else (0.0,)

@@ -15,7 +15,7 @@ from ...engine.arrays import Array
 from ...engine.errors import KrigboxError
 from ...engine.language import tr
 from ...engine.projection import LocalFrame, unwrapped
-from .. import compat
+from ..host import compat
 
 _HEADER = struct.Struct("<BII")
 
@@ -25,11 +25,14 @@ def same_crs(first: Any, second: Any) -> bool:
     return not first.isValid() or not second.isValid() or first == second
 
 
-def transform_points(xy: Array, source: Any, target: Any, context: Any) -> Array:
-    """Points in another CRS; NaN for any that has no place there."""
+def transform_points(xy: Array, source: Any, target: Any, operations: Any) -> Array:
+    """Points in another CRS; NaN for any that has no place there.
+
+    `operations` is the `QgsCoordinateTransformContext`: the datum shifts that the user chose.
+    """
     if same_crs(source, target):
         return xy
-    transform = core.QgsCoordinateTransform(source, target, context.transformContext())
+    transform = core.QgsCoordinateTransform(source, target, operations)
     known = np.isfinite(xy).all(axis=1)
     moved = np.full(xy.shape, np.nan)
     moved[known] = _transform(xy[known], transform)
@@ -64,8 +67,8 @@ def _reference(crs: Any) -> Any:
 class Space:
     """The plane of a projected layer as it is; metres around the samples for a geographic one."""
 
-    def __init__(self, crs: Any, xy: Array, context: Any) -> None:
-        self.crs, self._context = crs, context
+    def __init__(self, crs: Any, xy: Array, operations: Any) -> None:
+        self.crs, self.operations = crs, operations
         self._frame, self._degrees, self._xy = None, 1.0, xy
         self._middles: dict[str, float] = {}
         if crs.isGeographic():
@@ -103,7 +106,7 @@ class Space:
     def cartesian(self, xy: Array, crs: Any = None) -> Array:
         """Engine coordinates of points in `crs`, by default that of the samples."""
         if crs is not None:
-            xy = transform_points(xy, crs, self.crs, self._context)
+            xy = transform_points(xy, crs, self.crs, self.operations)
         if self._frame is None:
             return xy
         degrees = xy * self._degrees
@@ -124,7 +127,7 @@ class Space:
         """The middle of the samples in a geographic CRS, with no break among them."""
         key = crs.authid() or crs.toWkt()
         if key not in self._middles:
-            longitudes = transform_points(self._xy, self.crs, crs, self._context)[:, 0]
+            longitudes = transform_points(self._xy, self.crs, crs, self.operations)[:, 0]
             known = longitudes[np.isfinite(longitudes)]
             span = unwrapped(known if len(known) else np.zeros(1))
             self._middles[key] = float(span.min() + span.max()) / 2
@@ -139,12 +142,12 @@ class Space:
 
     def moved(self, xy: Array, source: Any, target: Any) -> Array:
         """Points in another CRS, on the samples' side of the antimeridian."""
-        return self.beside(transform_points(xy, source, target, self._context), target)
+        return self.beside(transform_points(xy, source, target, self.operations), target)
 
     def outline(self, ring: Array, source: Any, target: Any) -> Array:
         """A ring in another CRS, unbroken at the antimeridian and closed over a pole it rings."""
         if not same_crs(source, target):
-            ring = transform_points(ring, source, target, self._context)
+            ring = transform_points(ring, source, target, self.operations)
             ring = ring[np.isfinite(ring[:, 0])]
             if target.isGeographic() and len(ring):
                 ring[:, 0] = np.degrees(np.unwrap(np.radians(ring[:, 0])))

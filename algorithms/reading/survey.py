@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,16 +13,37 @@ from ...engine.arrays import Array
 from ...engine.language import tr
 from ...engine.progress import checkpoint
 from ...engine.transforms import inadmissible, refusal
-from ..parameters.maps import TRANSFORM
-from ..parameters.samples import DOMAIN_FIELD, DOMAINS, DUPLICATES, FIELD, INPUT, WEIGHT_FIELD
-from ..run import Run
-from .covariates import Covariates
+from ..host.log import Log
+from .covariates import Covariates, CovariateSettings
 from .duplicates import merge_values, same_place
 from .features import Points, read_points
-from .numbers import read_numbers
+from .numbers import Parsing, read_numbers
 from .plausibility import check_coordinates, warn_of_oddities
 from .polygons import Polygons
 from .space import Space
+
+_NO_COVARIATES = CovariateSettings()
+
+
+@dataclass(frozen=True)
+class SurveySettings:
+    """What to read. A sample needs a value of `field`, `weight` and every `numeric` field."""
+
+    field: str
+    parsing: Parsing
+    #: The datum shifts that the user chose.
+    operations: Any
+    weight: str = ""
+    numeric: Sequence[str] = ()
+    #: Fields that are kept raw.
+    carried: Sequence[str] = ()
+    #: How points at one place are merged; None keeps each.
+    duplicates: str | None = None
+    #: The transform that the values must allow.
+    transform: str = "none"
+    covariates: CovariateSettings = _NO_COVARIATES
+    domains: Any = None
+    domain_field: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,28 +73,22 @@ class Survey:
         )
 
 
-def read_survey(
-    run: Run, field: str = "", numeric: Sequence[str] = (), carried: Sequence[str] = ()
-) -> Survey:
-    """Read `field`, by default `FIELD`, skipping and counting what cannot be used.
-
-    A sample needs a value in every `numeric` field too; `carried` fields are kept raw. Points at
-    one place are merged, unless the algorithm has no `DUPLICATES` parameter.
-    """
-    field, weight = field or run[FIELD], run.optional(WEIGHT_FIELD)
-    covariates = Covariates(run)
-    numeric = [name for name in (*numeric, weight) if name]
-    points = read_points(run[INPUT], [field, *numeric, *carried, *covariates.fields])
+def read_survey(source: Any, settings: SurveySettings, log: Log) -> Survey:
+    """Read the samples, skipping and counting what cannot be used."""
+    field, weight, parsing = settings.field, settings.weight, settings.parsing
+    covariates = Covariates(settings.covariates, parsing, settings.operations, log)
+    numeric = [name for name in (*settings.numeric, weight) if name]
+    points = read_points(source, [field, *numeric, *settings.carried, *covariates.fields])
     total, crs = len(points), points.source.sourceCrs()
     placed = ~np.isnan(points.xy[:, 0])
-    _count(run, ~placed, tr("no geometry"))
+    _count(log, ~placed, tr("no geometry"))
     points = points.take(placed)
     checkpoint()
-    found = read_numbers(run, points, field)
-    numbers = {name: read_numbers(run, points, name).values for name in numeric}
+    found = read_numbers(points, field, parsing, log)
+    numbers = {name: read_numbers(points, name, parsing, log).values for name in numeric}
     usable = np.ones(len(points), dtype=bool)
     for name, column in {field: found.values, **numbers}.items():
-        _count(run, usable & np.isnan(column), tr("no value of '{name}'", name=name))
+        _count(log, usable & np.isnan(column), tr("no value of '{name}'", name=name))
         usable &= ~np.isnan(column)
     if not usable.any():
         raise KrigboxError(
@@ -84,23 +100,23 @@ def read_survey(
             )
         )
     checkpoint()
-    check_coordinates(run, points.take(usable))
+    check_coordinates(points.take(usable), settings.operations, log)
     table = covariates.at(points, crs)
     if table is not None:
-        usable = _with_covariates(run, covariates, table, usable)
+        usable = _with_covariates(log, covariates, table, usable)
     points = points.take(usable)
     numbers = {name: column[usable] for name, column in numbers.items()}
-    _check_values(run, points, found.values[usable], numbers.get(weight or ""))
-    space = Space(crs, points.xy, run.context)
+    _check_values(settings.transform, points, found.values[usable], numbers.get(weight))
+    space = Space(crs, points.xy, settings.operations)
     domains = (
-        Polygons(run[DOMAINS], space, crs, run[DOMAIN_FIELD])
-        if run.optional(DOMAINS) is not None
+        Polygons(settings.domains, space, crs, settings.domain_field)
+        if settings.domains is not None
         else None
     )
     samples = Samples(
         space.cartesian(points.xy),
         found.values[usable],
-        numbers.get(weight or ""),
+        numbers.get(weight),
         None if table is None else table[usable],
         domains.codes_at(points.xy) if domains else None,
         covariates.columns,
@@ -110,26 +126,26 @@ def read_survey(
         samples, points, space, covariates, domains, found.censored[usable], single, numbers
     )
     checkpoint()
-    survey = _merged(run, survey) if DUPLICATES in run else survey
+    survey = _merged(log, survey, settings.duplicates) if settings.duplicates else survey
     checkpoint()
     _require_enough(survey)
-    run.inform(
+    log.inform(
         tr(
             "{count} samples are used, of {total} points read.",
             count=len(survey.samples),
             total=total,
         )
     )
-    warn_of_oddities(run, survey.samples, survey.points, space)
+    warn_of_oddities(survey.samples, survey.points, space, log)
     return survey
 
 
-def _count(run: Run, skipped: Array, reason: str) -> None:
+def _count(log: Log, skipped: Array, reason: str) -> None:
     if skipped.any():
-        run.inform(tr("{count} point(s) skipped: {reason}.", count=skipped.sum(), reason=reason))
+        log.inform(tr("{count} point(s) skipped: {reason}.", count=skipped.sum(), reason=reason))
 
 
-def _with_covariates(run: Run, covariates: Covariates, table: Array, usable: Array) -> Array:
+def _with_covariates(log: Log, covariates: Covariates, table: Array, usable: Array) -> Array:
     for covariate, column in zip(covariates.columns, table.T):
         missing = usable & np.isnan(column)
         usable = usable & ~missing
@@ -142,7 +158,7 @@ def _with_covariates(run: Run, covariates: Covariates, table: Array, usable: Arr
                 )
             )
         if missing.any():
-            run.warn(
+            log.warn(
                 tr(
                     "{count} point(s) skipped: the covariate '{name}' has no data there.",
                     count=missing.sum(),
@@ -152,9 +168,7 @@ def _with_covariates(run: Run, covariates: Covariates, table: Array, usable: Arr
     return usable
 
 
-def _check_values(run: Run, points: Points, values: Array, weights: Array | None) -> None:
-    kind = run.optional(TRANSFORM) or "none"
-
+def _check_values(kind: str, points: Points, values: Array, weights: Array | None) -> None:
     def refuse(wrong: Array, shown: Array, problem: str) -> None:
         if wrong.any():
             raise KrigboxError(f"{problem} ({points.examples(wrong, shown)})")
@@ -171,8 +185,8 @@ def _check_values(run: Run, points: Points, values: Array, weights: Array | None
         refuse((weights < 0) | (not weights.any()), weights, problem)
 
 
-def _merged(run: Run, survey: Survey) -> Survey:
-    samples, rule = survey.samples, run[DUPLICATES]
+def _merged(log: Log, survey: Survey, rule: str) -> Survey:
+    samples = survey.samples
     first, place = same_place(samples.coordinates)
     if len(first) == len(samples):
         return survey
@@ -187,7 +201,7 @@ def _merged(run: Run, survey: Survey) -> Survey:
                 examples=survey.points.examples(shared, survey.points.xy),
             )
         )
-    run.inform(
+    log.inform(
         tr(
             "{count} coincident points were merged into {places} sample(s), by their {rule}.",
             count=shared.sum(),

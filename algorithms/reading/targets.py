@@ -10,10 +10,9 @@ import numpy as np
 from ...engine import KrigboxError, Locations
 from ...engine.arrays import Array, diameter
 from ...engine.language import tr
-from ..parameters.maps import OUTPUT_POINTS, TARGET_FIELD, TARGETS
-from ..run import Run
+from ..host.log import Log
 from .features import Points, read_points
-from .numbers import read_numbers
+from .numbers import Parsing, read_numbers
 from .plausibility import check_degrees
 from .survey import Survey
 
@@ -27,22 +26,8 @@ class Targets:
     observed: Array | None
 
 
-def read_targets(run: Run, survey: Survey) -> Targets | None:
-    """The run's `TARGETS`, if it has any."""
-    if run[TARGETS] is None:
-        if run.wants(OUTPUT_POINTS) or run[TARGET_FIELD]:
-            raise KrigboxError(
-                tr(
-                    "OUTPUT_POINTS and TARGET_FIELD need target points. Give TARGETS, or leave "
-                    "them out."
-                )
-            )
-        return None
-    return read_locations(run, survey, run[TARGETS], run[TARGET_FIELD])
-
-
-def read_locations(run: Run, survey: Survey, source: Any, field: str = "") -> Targets:
-    """Any point layer as locations in the samples' space."""
+def read_locations(source: Any, field: str, parsing: Parsing, survey: Survey, log: Log) -> Targets:
+    """Any point layer as locations in the samples' space, with the values of any `field`."""
     points = read_points(source, [*filter(None, [field]), *survey.covariates.fields])
     check_degrees(points)
     space = survey.space
@@ -62,17 +47,17 @@ def read_locations(run: Run, survey: Survey, source: Any, field: str = "") -> Ta
             )
         )
     if not usable.all():
-        run.inform(
+        log.inform(
             tr(
                 "{count} point(s) of '{name}' lack a location or a covariate.",
                 count=(~usable).sum(),
                 name=source.sourceName(),
             )
         )
-    _warn_if_remote(run, survey, locations.coordinates[usable], source.sourceName())
-    observed = read_numbers(run, points, field).values if field else None
+    _warn_if_remote(log, survey, locations.coordinates[usable], source.sourceName())
+    observed = read_numbers(points, field, parsing, log).values if field else None
     if observed is not None and np.isnan(observed).any():
-        run.inform(
+        log.inform(
             tr(
                 "{count} target(s) have no known value, and are not scored.",
                 count=np.isnan(observed).sum(),
@@ -81,11 +66,11 @@ def read_locations(run: Run, survey: Survey, source: Any, field: str = "") -> Ta
     return Targets(points, locations, observed)
 
 
-def _warn_if_remote(run: Run, survey: Survey, places: Array, name: str) -> None:
+def _warn_if_remote(log: Log, survey: Survey, places: Array, name: str) -> None:
     samples = survey.samples.coordinates
     remote = np.linalg.norm(places - samples.mean(axis=0), axis=1) > 2 * diameter(samples)
     if remote.any():
-        run.warn(
+        log.warn(
             tr(
                 "{count} point(s) of '{name}' lie far from the samples, which say little about "
                 "them. Check the layer's CRS.",

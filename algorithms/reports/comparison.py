@@ -5,18 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from ...engine.language import tr
-from ..contest import Contestant
-from ..run import Run
 from . import plots
 from .page import Page, number
+from .results import Contestant
 from .validation import column_key, draw_agreement, draw_calibration, scheme_name, scored_pairs
 
 _MOST_PANELS = 12
 
 
-def comparison_report(run: Run, ranked: list[Contestant], score: str) -> Page:
+def comparison_report(ranked: list[Contestant], score: str) -> Page:
     """A ranking and figures for each validation."""
-    page = Page(run)
+    page = Page()
     for scheme in ranked[0].validations:
         finished = sorted(
             (one for one in ranked if one.validations), key=lambda one: one.standings[scheme].rank
@@ -35,11 +34,11 @@ def comparison_report(run: Run, ranked: list[Contestant], score: str) -> Page:
 
 def _summary(page: Page, finished: list[Contestant], scheme: str, score: str) -> None:
     best = finished[0]
-    tied = [one.entry.label for one in finished[1:] if one.standings[scheme].tied]
+    tied = [one.label for one in finished[1:] if one.standings[scheme].tied]
     first = tr(
         "In {scheme}, the best method is {name}, with {score} {value}.",
         scheme=scheme_name(scheme),
-        name=best.entry.label,
+        name=best.label,
         score=score.upper(),
         value=number(getattr(best.validations[scheme].metrics, score), 3),
     )
@@ -69,7 +68,7 @@ def _ranking(page: Page, finished: list[Contestant], scheme: str, score: str) ->
         rows.append(
             (
                 place.rank,
-                one.entry.key,
+                one.key,
                 *(getattr(metrics, name) for name in shown),
                 gap,
                 tie,
@@ -94,7 +93,7 @@ def _ranking(page: Page, finished: list[Contestant], scheme: str, score: str) ->
         axes.axvline(0, color=plots.MUTED, linewidth=1)
         axes.set(
             yticks=-np.arange(len(places)),
-            yticklabels=[one.entry.key for one in finished],
+            yticklabels=[one.key for one in finished],
             xlabel=score.upper(),
         )
 
@@ -107,7 +106,7 @@ def _side_by_side(page: Page, shown: list[Contestant], scheme: str) -> None:
     ) as panels:
         for axes, one in zip(panels, shown):
             draw_agreement(axes, one.validations[scheme])
-            axes.set_title(one.entry.key, fontsize=8)
+            axes.set_title(one.key, fontsize=8)
     caption = tr(
         "Errors, as quartiles with 5% and 95% whiskers; and the calibration of the intervals."
     )
@@ -127,6 +126,6 @@ def _side_by_side(page: Page, shown: list[Contestant], scheme: str) -> None:
         spread.axvline(0, color=plots.MUTED, linewidth=1)
         spread.set(
             yticks=-np.arange(len(shown)),
-            yticklabels=[one.entry.key for one in shown],
+            yticklabels=[one.key for one in shown],
             xlabel=tr("Error"),
         )

@@ -10,7 +10,6 @@ from ...engine import Samples
 from ...engine.arrays import Array
 from ...engine.exploration.debiasing import Debiased
 from ...engine.language import tr
-from ..run import Run
 from ..writing.statistics import statistic_row
 from . import plots
 from .page import Page, number
@@ -31,9 +30,9 @@ def _statistics(name: str, values: Array, weights: Array | None) -> list[Any]:
     return statistic_row("all", name, Samples(np.zeros((len(values), 1)), values, weights))
 
 
-def debiasing_report(run: Run, primary: Samples, secondary: Array, result: Debiased) -> Page:
+def debiasing_report(primary: Samples, secondary: Array, result: Debiased) -> Page:
     """The corrected distribution, and the pairs that it rests on."""
-    page, measured = Page(run), ~np.isnan(secondary)
+    page, measured = Page(), ~np.isnan(secondary)
     raw = secondary[measured]
     page.lead(
         tr(

@@ -10,14 +10,12 @@ from ...engine.arrays import Array
 from ...engine.exploration.cells import CellScan
 from ...engine.language import tr
 from ..reading.survey import Survey
-from ..run import Run
 from . import plots
 from .page import Page, number
 from .weighting import weighting_section
 
 
 def declustering_report(
-    run: Run,
     survey: Survey,
     weights: Array,
     scan: CellScan | None,
@@ -25,7 +23,7 @@ def declustering_report(
     used: float,
 ) -> Page:
     """`rows` are the statistics, and `used` is the cell size if there was a scan."""
-    page, values = Page(run), survey.samples.values
+    page, values = Page(), survey.samples.values
     page.lead(
         tr(
             "The declustered mean is {fair}, against {plain} for the raw samples. The weights run "

@@ -17,14 +17,12 @@ from ...engine.language import tr
 from ...engine.packages import special
 from ..reading.grid import round_size
 from ..reading.space import Space
-from ..run import Run
 from ..writing.statistics import STATISTIC_COLUMNS
 from . import plots
 from .page import Page, literal, number
 
 
 def exploration_report(
-    run: Run,
     space: Space,
     found: Findings,
     statistics: Sequence[Sequence[Any]],
@@ -33,7 +31,7 @@ def exploration_report(
     azimuths: Sequence[float],
 ) -> Page:
     """Advice first; then the distribution, maps, stationarity, domains and flagged samples."""
-    page, samples = Page(run), found.samples
+    page, samples = Page(), found.samples
     page.lead(*found.advice)
     page.lead(
         tr(

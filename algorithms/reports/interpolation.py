@@ -7,24 +7,21 @@ from typing import Callable
 from ...engine.fitting.advice import STRONG_SKEW, skewness
 from ...engine.kriging import FittedKriging
 from ...engine.language import tr
-from ..outcome import Outcome
-from ..parameters import maps
-from ..surfaces import surfaces
 from . import plots
 from .page import Page, number
+from .results import Outcome
 from .validation import next_steps, validation_section, verdict
 from .variogram import variogram_section
 
 
 def interpolation_report(outcome: Outcome, describe: Callable[[Page, Outcome], None]) -> Page:
     """Findings, maps, the model, validation. `describe` adds the method's own sections."""
-    run, page = outcome.run, Page(outcome.run)
-    confidence = run[maps.CONFIDENCE]
+    page, confidence = Page(), outcome.confidence
     for validation in outcome.validations:
         page.lead(*verdict(validation, confidence))
     if outcome.validations:
         skewed = (
-            run[maps.TRANSFORM] == "none"
+            outcome.transform == "none"
             and skewness(outcome.survey.samples.values) > STRONG_SKEW * 2 / 3
         )
         page.lead(tr("What to try next:"), *next_steps(outcome.validations[0], confidence, skewed))
@@ -54,7 +51,7 @@ def _maps(page: Page, outcome: Outcome) -> None:
                 axes, survey.space.flat(survey.samples.coordinates), survey.samples.values, ""
             )
         return
-    shown = surfaces(outcome.run, outcome.fitted)
+    shown = list(outcome.maps.values())
     grid = canvas.grid
     caption = tr(
         "{columns:,} by {rows:,} cells of {size}. The uncertainty is one standard deviation. "
@@ -68,7 +65,7 @@ def _maps(page: Page, outcome: Outcome) -> None:
         for axes, one in zip(panels, shown):
             plots.draw_raster(
                 axes,
-                outcome.previews[one.output.name],
+                one.preview,
                 one.ramp,
                 one.title.capitalize(),
                 canvas.sample_xy,

@@ -5,7 +5,6 @@ from __future__ import annotations
 import base64
 import io
 import math
-import shlex
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,13 +13,11 @@ from typing import Any
 
 import numpy as np
 
+from ...engine import Note
 from ...engine.language import tr
 from ...engine.packages import LazyModule
 from ...engine.progress import checkpoint
-from ..parameters.maps import OUTPUT_REPORT
-from ..parameters.samples import FIELD
-from ..run import Run
-from ..version import VERSION
+from ..host.version import VERSION
 
 _figures = LazyModule("matplotlib.figure")
 # matplotlib shares its font and text caches between figures, and runs may overlap.
@@ -57,13 +54,16 @@ def literal(text: str) -> str:
 class Page:
     """A report that opens with its findings and warnings, and ends with how to repeat it."""
 
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    def __init__(self) -> None:
+        #: What the user should know about the page itself.
+        self.notes: list[Note] = []
+        self._warnings: list[str] = []
         self._lead: list[str] = []
         self._body: list[str] = []
         self.draws = _figures.installed()
         if not self.draws:
-            run.warn(tr("The report has no figures, because matplotlib is not installed."))
+            text = tr("The report has no figures, because matplotlib is not installed.")
+            self.notes.append(Note(text, warning=True))
 
     def lead(self, *sentences: str) -> None:
         """A paragraph of the opening summary."""
@@ -118,55 +118,32 @@ class Page:
             f"<figcaption>{escape(caption)}</figcaption></figure>"
         )
 
-    def save(self) -> None:
-        """Close with the log and the settings, and write the run's report."""
-        run = self._run
+    def close(self, notes: Sequence[Note], settings: Iterable[Sequence[str]], command: str) -> None:
+        """End with the log, each setting's label, name and value, and how to repeat the run."""
+        self._warnings = [f'<p class="warning">{escape(n.text)}</p>' for n in notes if n.warning]
         self.heading(tr("Data and notes"))
-        facts = "".join(f"<li>{escape(note.text)}</li>" for note in run.notes if not note.warning)
+        facts = "".join(f"<li>{escape(note.text)}</li>" for note in notes if not note.warning)
         self._body.append(f"<ul>{facts}</ul>")
         self.heading(tr("Settings"))
-        settings = run.settings()
-        labels = {one.name: one.label for one in run.algorithm.declared()}
-        self.table(
-            (tr("Setting"), tr("Parameter"), tr("Value")),
-            [(labels[name], name, value) for name, value in settings.items()],
-        )
+        self.table((tr("Setting"), tr("Parameter"), tr("Value")), settings)
         self.text(
             tr(
                 "Made by Krigbox {version}. To repeat it, add the outputs to this command:",
                 version=VERSION,
             )
         )
-        self.code(f"qgis_process run {run.algorithm.id()} -- {_arguments(run, settings)}")
-        title = escape(f"{run.algorithm.displayName()}: {run[FIELD]}")
-        warnings = "".join(
-            f'<p class="warning">{escape(n.text)}</p>' for n in run.notes if n.warning
-        )
-        destination = run[OUTPUT_REPORT]
-        run.staging.path(destination).write_text(
+        self.code(command)
+
+    def html(self, title: str) -> str:
+        """The whole page."""
+        title, lead, warnings = escape(title), "".join(self._lead), "".join(self._warnings)
+        return (
             f'<!DOCTYPE html>\n<html><head><meta charset="utf-8"><title>{title}</title>'
             f'<meta name="viewport" content="width=device-width"><style>{_STYLE}</style></head>\n'
-            f'<body><h1>{title}</h1>\n<div class="lead">{"".join(self._lead)}</div>\n{warnings}\n'
+            f'<body><h1>{title}</h1>\n<div class="lead">{lead}</div>\n{warnings}\n'
             + "\n".join(self._body)
-            + "\n</body></html>\n",
-            encoding="utf-8",
-            errors="replace",
+            + "\n</body></html>\n"
         )
-        run.results[OUTPUT_REPORT.name] = destination
-
-
-def _arguments(run: Run, settings: dict[str, str]) -> str:
-    """A list is given to `qgis_process` by repeating its parameter."""
-    lists = {
-        one.name
-        for one in run.algorithm.declared()
-        if one.name in settings and isinstance(run[one], list)
-    }
-    return " ".join(
-        f"{name}={shlex.quote(item)}"
-        for name, value in settings.items()
-        for item in (value.split(";") if name in lists else [value])
-    )
 
 
 def _cell(value: Any) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from ...engine.arrays import Array, weighted_quantiles
 from ...engine.language import tr
 from ...engine.packages import LazyModule, special
-from ..writing.maps import Preview
+from ..writing.preview import Preview
 from ..writing.styles import colours, stop_labels, stops
 from .page import literal
 

@@ -7,20 +7,18 @@ import numpy as np
 from ...engine.arrays import Array
 from ...engine.language import tr
 from ..reading.survey import Survey
-from ..run import Run
 from . import plots
 from .page import Page, number
 
 
 def proposal_report(
-    run: Run,
     survey: Survey,
     chosen: Array,
     columns: dict[str, Array],
     threshold: float | None,
 ) -> Page:
     """`chosen` are the proposed places in order, and `columns` their attributes."""
-    page = Page(run)
+    page = Page()
     what = (
         tr("the mean variance of the map")
         if threshold is None

@@ -9,11 +9,9 @@ from ...engine.arrays import weighted_quantiles
 from ...engine.language import tr
 from ...engine.simulation import FittedSimulation
 from ...engine.simulation.checks import NORMAL_RATIO, bivariate_ratio
-from ..outcome import Outcome
-from ..parameters import maps
-from ..realizations import Drawn
 from . import plots
 from .page import Page, number
+from .results import Drawn, Outcome
 from .variogram import label_variogram
 
 
@@ -33,18 +31,18 @@ def simulation_sections(page: Page, outcome: Outcome, drawn: Drawn) -> None:
 
 
 def _area(page: Page, outcome: Outcome, drawn: Drawn) -> None:
-    run = outcome.run
+    mean, low, high = drawn.area_summary(outcome.confidence)
     page.lead(
         tr(
             "The area above {level:g} is about {mean} square {unit}, {share:.1%} of the map; with "
             "{width:g}% confidence it lies between {low} and {high}.",
-            level=run[maps.THRESHOLD],
-            mean=number(run.results["AREA_MEAN"], 3),
+            level=drawn.threshold,
+            mean=number(mean, 3),
             unit=outcome.survey.space.unit,
-            share=run.results["AREA_MEAN"] / drawn.area,
-            width=run[maps.CONFIDENCE],
-            low=number(run.results["AREA_LOWER"], 3),
-            high=number(run.results["AREA_UPPER"], 3),
+            share=mean / drawn.area,
+            width=outcome.confidence,
+            low=number(low, 3),
+            high=number(high, 3),
         )
     )
     page.heading(tr("Area above the threshold"))

@@ -11,14 +11,12 @@ from ...engine import Lags, Samples, Variogram
 from ...engine.language import tr
 from ...engine.variogram import Experimental, variogram_map
 from ..reading.space import Space
-from ..run import Run
 from . import plots
 from .page import Page, number
 from .variogram import draw_variogram, measure_for_model, model_table
 
 
 def variography_report(
-    run: Run,
     space: Space,
     residuals: Samples,
     lags: Lags,
@@ -26,7 +24,7 @@ def variography_report(
     model: Variogram,
 ) -> Page:
     """`measured` is the variogram over all directions, then those in the user's directions."""
-    page = Page(run)
+    page = Page()
     page.lead(*_findings(model, space.unit))
     page.heading(tr("Variograms"))
     directed = measured[1:] or ([] if model.isotropic else measure_for_model(residuals, model))

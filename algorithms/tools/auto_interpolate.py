@@ -8,14 +8,14 @@ from ...engine import Automatic, Method
 from ...engine.kriging import FittedKriging
 from ...engine.language import tr
 from ...engine.methods.automatic import FittedAutomatic
-from ..interpolator import Interpolator
-from ..outcome import Outcome
 from ..parameters.maps import TRANSFORM
 from ..parameters.samples import CATEGORICAL, COVARIATE_FIELDS, COVARIATES, SEED
+from ..pipeline.interpolator import Interpolator
+from ..pipeline.run import Run
 from ..reading.survey import Survey
 from ..reports.page import Page, number
+from ..reports.results import Outcome
 from ..reports.variogram import variogram_section
-from ..run import Run
 
 
 class AutoInterpolateAlgorithm(Interpolator):
@@ -38,7 +38,7 @@ class AutoInterpolateAlgorithm(Interpolator):
     def transformed(self, run: Run, method: Method) -> Method:
         return method  # its candidates bring their own
 
-    def describe(self, page: Page, outcome: Outcome) -> None:
+    def describe(self, run: Run, page: Page, outcome: Outcome) -> None:
         fitted = outcome.fitted.part(FittedAutomatic)
         best, last = fitted.candidates[0], fitted.candidates[-1]
         page.lead(

@@ -10,20 +10,20 @@ from ...engine import ClusterWeighted, Method
 from ...engine.arrays import Array
 from ...engine.language import tr
 from ...engine.methods.cluster_weighted import FittedClusterWeighted
-from .. import compat
-from ..interpolator import Interpolator
-from ..outcome import Outcome
+from ..host import compat
 from ..parameters.kinds import Choice, Integer, OptionalInteger
 from ..parameters.outputs import VectorOutput
 from ..parameters.samples import SEED
+from ..pipeline.interpolator import Interpolator
+from ..pipeline.outputs import save_table
+from ..pipeline.run import Run
 from ..reading.polygons import polygon_geometry
 from ..reading.survey import Survey
 from ..reports import plots
 from ..reports.learning import tuning_section
 from ..reports.page import Page
-from ..run import Run
+from ..reports.results import Outcome
 from ..writing.styles import outline_style
-from ..writing.tables import write_table
 
 LOCAL_MODEL = Choice(
     "LOCAL_MODEL",
@@ -91,13 +91,13 @@ class ClusterWeightedAlgorithm(Interpolator):
     def method(self, run: Run, survey: Survey) -> Method:
         return ClusterWeighted(**run.arguments(LOCAL_MODEL, COMPONENTS, SELECTION, RESAMPLES, SEED))
 
-    def add_results(self, outcome: Outcome) -> None:
+    def add_results(self, run: Run, outcome: Outcome) -> None:
         rows, rings = _ellipses(outcome.fitted.part(FittedClusterWeighted))
         space = outcome.survey.space
         shapes = [polygon_geometry([[space.native(ring)]]) for ring in rings]
-        write_table(outcome.run, OUTPUT_ELLIPSES, _COLUMNS, rows, shapes, space.crs, outline_style)
+        save_table(run, OUTPUT_ELLIPSES, _COLUMNS, rows, shapes, space.crs, outline_style)
 
-    def describe(self, page: Page, outcome: Outcome) -> None:
+    def describe(self, run: Run, page: Page, outcome: Outcome) -> None:
         fitted, space = outcome.fitted.part(FittedClusterWeighted), outcome.survey.space
         rows, rings = _ellipses(fitted)
         page.heading(tr("Components"))

@@ -11,21 +11,22 @@ from ...engine import KrigboxError, Locations
 from ...engine.arrays import Array
 from ...engine.language import tr
 from ...engine.progress import stage, track
-from ..algorithm import Algorithm
-from ..catalogue import CATALOGUE
-from ..contest import Contestant, compete, rank
 from ..parameters import maps, samples
 from ..parameters.kinds import Choice, Choices, Flag
 from ..parameters.outputs import FolderOutput, Value
+from ..pipeline.algorithm import Algorithm
+from ..pipeline.catalogue import CATALOGUE
+from ..pipeline.contest import compete, rank
+from ..pipeline.inputs import canvas_of, survey_of, targets_of
+from ..pipeline.mapping import Map, write_maps
+from ..pipeline.outputs import save_report, save_table
+from ..pipeline.run import Run
+from ..pipeline.scoring import give_scores
 from ..reading.canvas import Canvas
-from ..reading.survey import Survey, read_survey
-from ..reading.targets import read_targets
+from ..reading.survey import Survey
 from ..reports.comparison import comparison_report
-from ..run import Run
-from ..scoring import give_scores
-from ..writing.maps import Map, write_maps
+from ..reports.results import Contestant
 from ..writing.metrics import METRIC_COLUMNS, metric_row
-from ..writing.tables import write_table
 
 _LABELS = {key: entry.label for key, entry in CATALOGUE.items()}
 METHODS = Choices(
@@ -95,25 +96,25 @@ class CompareMethodsAlgorithm(Algorithm):
                     "known values."
                 )
             )
-        survey, mapped = read_survey(run), run.wants(OUTPUT_FOLDER)
-        targets = read_targets(run, survey)
+        survey, mapped = survey_of(run), run.wants(OUTPUT_FOLDER)
+        targets = targets_of(run, survey)
         if mapped:
             survey.covariates.require_rasters()
-        canvas = Canvas(run, survey) if mapped else None
+        canvas = canvas_of(run, survey) if mapped else None
         contestants = []
         with stage(0.0, 0.7 if mapped else 0.95):
             for key in track(self._keys(run, survey)):
-                run.feedback.setProgressText(CATALOGUE[key].label)
+                run.log.feedback.setProgressText(CATALOGUE[key].label)
                 contestants.append(compete(run, CATALOGUE[key], survey.samples, targets, mapped))
         ranked = rank(contestants, run[RANK_BY])
-        run.give(BEST_METHOD.name, ranked[0].entry.key)
+        run.give(BEST_METHOD.name, ranked[0].key)
         give_scores(run, next(iter(ranked[0].validations.values())).metrics)
-        write_table(run, maps.OUTPUT_METRICS, COLUMNS, _rows(ranked))
+        save_table(run, maps.OUTPUT_METRICS, COLUMNS, _rows(ranked))
         if canvas:
             with stage(0.7, 0.95):
                 self._map(run, canvas, ranked)
         if run.wants(maps.OUTPUT_REPORT):
-            comparison_report(run, ranked, run[RANK_BY]).save()
+            save_report(run, comparison_report(ranked, run[RANK_BY]))
 
     def _keys(self, run: Run, survey: Survey) -> list[str]:
         keys = run[METHODS]
@@ -121,7 +122,7 @@ class CompareMethodsAlgorithm(Algorithm):
             given = bool(survey.covariates), survey.domains is not None
             keys = [key for key, entry in CATALOGUE.items() if entry.available(*given)]
             if len(keys) < len(CATALOGUE):
-                run.inform(
+                run.log.inform(
                     tr(
                         "{count} methods are left out for lack of covariates or of a package.",
                         count=len(CATALOGUE) - len(keys),
@@ -130,10 +131,10 @@ class CompareMethodsAlgorithm(Algorithm):
         return keys
 
     def _map(self, run: Run, canvas: Canvas, ranked: list[Contestant]) -> None:
-        fits = {one.entry.key: one.fitted for one in ranked if one.fitted}
+        fits = {one.key: one.fitted for one in ranked if one.fitted}
         reference = run[REFERENCE] if run[REFERENCE] in fits else next(iter(fits))
         if reference != run[REFERENCE]:
-            run.inform(
+            run.log.inform(
                 tr(
                     "The reference method was not run, so differences are from {best}.",
                     best=reference,
@@ -171,7 +172,7 @@ def _rows(ranked: list[Contestant]) -> list[list[Any]]:
             (c for c in ranked if c.validations), key=lambda c: c.standings[scheme].rank
         ):
             place = one.standings[scheme]
-            row = metric_row(one.entry.key, one.validations[scheme])
+            row = metric_row(one.key, one.validations[scheme])
             rows.append(
                 [
                     *row,
@@ -185,5 +186,5 @@ def _rows(ranked: list[Contestant]) -> list[list[Any]]:
             )
     blanks = [None] * (len(COLUMNS) - 3)
     return rows + [
-        [one.entry.key, *blanks, one.seconds, one.note] for one in ranked if not one.validations
+        [one.key, *blanks, one.seconds, one.note] for one in ranked if not one.validations
     ]

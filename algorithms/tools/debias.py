@@ -11,18 +11,18 @@ from ...engine.arrays import weighted_quantiles
 from ...engine.exploration.cells import declustered
 from ...engine.exploration.statistics import summarize
 from ...engine.language import tr
-from .. import compat
-from ..algorithm import Algorithm
+from ..host import compat
 from ..parameters import samples
 from ..parameters.kinds import Field, Integer
 from ..parameters.maps import OUTPUT_REPORT
 from ..parameters.outputs import Value, VectorOutput
+from ..pipeline.algorithm import Algorithm
+from ..pipeline.inputs import parsing_of, survey_of
+from ..pipeline.outputs import save_points, save_report, save_table
+from ..pipeline.run import Run
 from ..reading.numbers import read_numbers
-from ..reading.survey import read_survey
 from ..reports.debiasing import debiasing_report, extrapolation_note
-from ..run import Run
 from ..writing.styles import graduated_style
-from ..writing.tables import write_points, write_table
 
 FIELD = replace(samples.FIELD, help=tr("The variable that was measured at only some samples."))
 PRIMARY_FIELD = Field(
@@ -79,8 +79,8 @@ class DebiasAlgorithm(Algorithm):
     returned = (MEAN, VARIANCE, RANGE, SHARE)
 
     def execute(self, run: Run) -> None:
-        survey = read_survey(run, run[PRIMARY_FIELD], carried=[run[FIELD]])
-        secondary = read_numbers(run, survey.points, run[FIELD]).values
+        survey = survey_of(run, run[PRIMARY_FIELD], carried=[run[FIELD]])
+        secondary = read_numbers(survey.points, run[FIELD], parsing_of(run), run.log).values
         primary = declustered(survey.samples)
         result = debias(primary.values, secondary, primary.shares, run[CLASSES])
         measured = ~np.isnan(secondary)
@@ -89,14 +89,16 @@ class DebiasAlgorithm(Algorithm):
         run.give(VARIANCE.name, summary.variance)
         run.give(RANGE.name, 100 * result.extrapolated_range)
         run.give(SHARE.name, 100 * result.extrapolated_share)
-        (run.warn if result.extrapolated_share > 0.1 else run.inform)(extrapolation_note(result))
+        (run.log.warn if result.extrapolated_share > 0.1 else run.log.inform)(
+            extrapolation_note(result)
+        )
         style = graduated_style("weight", result.weights)
-        write_points(run, OUTPUT, survey.points.take(measured), {"weight": result.weights}, style)
+        save_points(run, OUTPUT, survey.points.take(measured), {"weight": result.weights}, style)
         levels = np.arange(1, 100) / 100
         corrected = weighted_quantiles(result.values, result.shares, levels)
         rows = list(zip(levels, np.quantile(raw, levels), corrected))
-        write_table(
+        save_table(
             run, OUTPUT_TABLE, dict.fromkeys(("probability", "raw", "debiased"), float), rows
         )
         if run.wants(OUTPUT_REPORT):
-            debiasing_report(run, primary, secondary, result).save()
+            save_report(run, debiasing_report(primary, secondary, result))

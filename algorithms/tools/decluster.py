@@ -15,20 +15,21 @@ from ...engine.exploration.cells import DEFAULT_ORIGINS, CellScan
 from ...engine.exploration.statistics import summarize
 from ...engine.language import tr
 from ...engine.progress import stage
-from .. import compat
-from ..algorithm import Algorithm
+from ..host import compat
 from ..parameters import maps
 from ..parameters.kinds import Choice, Field, Integer, Number, OptionalNumber
 from ..parameters.outputs import Value, VectorOutput
 from ..parameters.samples import FIELD, INPUT, PARSING
+from ..pipeline.algorithm import Algorithm
+from ..pipeline.inputs import survey_of
+from ..pipeline.outputs import save_points, save_report, save_table
+from ..pipeline.run import Run
 from ..reading.canvas import read_mask
 from ..reading.polygons import polygon_geometry
-from ..reading.survey import Survey, read_survey
+from ..reading.survey import Survey
 from ..reports.declustering import declustering_report
-from ..run import Run
 from ..writing.statistics import STATISTIC_COLUMNS, statistic_row
 from ..writing.styles import graduated_style
-from ..writing.tables import write_points, write_table
 
 METHOD = Choice(
     "METHOD",
@@ -133,9 +134,9 @@ class DeclusterAlgorithm(Algorithm):
             )
         for name, value in run.arguments(CELL_SIZE, Y_RATIO, Z_RATIO).items():
             require_positive(name.upper(), value)
-        survey = read_survey(run, numeric=[elevation])
+        survey = survey_of(run, numeric=[elevation])
         survey.space.require_plane(not by_cells or bool(elevation))
-        mask = read_mask(run, survey, survey.space.crs)
+        mask = read_mask(run[maps.MASK], survey, survey.space.crs)
         points, values = survey.samples.coordinates, survey.samples.values
         if elevation:
             points = np.column_stack([points, survey.numbers[elevation] / run[Z_RATIO]])
@@ -154,31 +155,31 @@ class DeclusterAlgorithm(Algorithm):
             statistic_row("all", "raw", survey.samples),
             statistic_row("all", "declustered", replace(survey.samples, weights=weights)),
         ]
-        write_points(
+        save_points(
             run, OUTPUT, survey.points, {"weight": weights}, graduated_style("weight", weights)
         )
-        write_table(run, OUTPUT_TABLE, STATISTIC_COLUMNS, rows)
-        write_table(
+        save_table(run, OUTPUT_TABLE, STATISTIC_COLUMNS, rows)
+        save_table(
             run,
             OUTPUT_CURVE,
             {"cell_size": float, "mean": float},
             list(zip(scan.sizes, scan.means)) if scan else [],
         )
         if run.wants(maps.OUTPUT_REPORT):
-            declustering_report(
-                run, survey, weights, scan, rows, run.results[SIZE_USED.name]
-            ).save()
+            save_report(
+                run, declustering_report(survey, weights, scan, rows, run.results[SIZE_USED.name])
+            )
 
     def _by_cells(self, run: Run, samples: Samples) -> tuple[Array, CellScan | None]:
         if run[MASK] is not None:
-            run.warn(tr("Cell declustering does not use the boundary."))
+            run.log.warn(tr("Cell declustering does not use the boundary."))
         shape = [1.0, run[Y_RATIO], 1.0][: samples.coordinates.shape[1]]
         size, scan = run[CELL_SIZE], None
         if size is None or run.wants(OUTPUT_CURVE, maps.OUTPUT_REPORT):
             scan = scan_cells(samples, shape, run[ORIGINS])
             size = size or scan.best
         if size < spacing(samples.coordinates) / 20:
-            run.warn(
+            run.log.warn(
                 tr(
                     "Cells of {size:g} are so small that each sample has its own, and nothing is "
                     "declustered. For a layer in degrees, give the size in metres.",
@@ -195,7 +196,7 @@ class DeclusterAlgorithm(Algorithm):
         cells = polygonal.voronoi_cells(points, boundary)
         weights = polygonal.area_weights(points, cells)
         if not weights.all():
-            run.inform(
+            run.log.inform(
                 tr(
                     "{count} sample(s) have no ground within the boundary, and weigh nothing.",
                     count=int((weights == 0).sum()),
@@ -215,4 +216,4 @@ def _write_cells(run: Run, survey: Survey, cells: list[Any], weights: Array) -> 
     rows = [(int(survey.points.ids[i]), values[i], cells[i].area, weights[i]) for i in kept]
     columns = {"sample": int, "value": float, "area": float, "weight": float}
     style = graduated_style("value", values)
-    write_table(run, OUTPUT_CELLS, columns, rows, shapes, space.crs, style)
+    save_table(run, OUTPUT_CELLS, columns, rows, shapes, space.crs, style)

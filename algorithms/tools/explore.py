@@ -9,19 +9,20 @@ import numpy as np
 from ...engine.arrays import Array
 from ...engine.exploration.findings import Findings, explore
 from ...engine.language import tr
-from ..algorithm import Algorithm
-from ..compat import TABLE, is_null
+from ..host.compat import TABLE, is_null
 from ..parameters import maps
-from ..parameters.directions import DIRECTIONS, read_directions
+from ..parameters.directions import DIRECTIONS, parse_directions
 from ..parameters.kinds import Field
 from ..parameters.outputs import VectorOutput
 from ..parameters.samples import FIELD, INPUT, READING, WEIGHT_FIELD
-from ..reading.survey import Survey, read_survey
+from ..pipeline.algorithm import Algorithm
+from ..pipeline.inputs import survey_of
+from ..pipeline.outputs import save_points, save_report, save_table
+from ..pipeline.run import Run
+from ..reading.survey import Survey
 from ..reports.exploration import exploration_report
-from ..run import Run
 from ..writing.statistics import STATISTIC_COLUMNS, statistic_row
 from ..writing.styles import categorized_style, marked
-from ..writing.tables import write_points, write_table
 
 DOMAIN_FIELD = Field(
     "DOMAIN_FIELD",
@@ -68,8 +69,8 @@ class ExploreAlgorithm(Algorithm):
     files = (OUTPUT_TABLE, OUTPUT_FLAGS, maps.OUTPUT_REPORT)
 
     def execute(self, run: Run) -> None:
-        azimuths = read_directions(run) or [0.0, 90.0]
-        survey = read_survey(run, carried=[name for name in [run[DOMAIN_FIELD]] if name])
+        azimuths = parse_directions(run[DIRECTIONS]) or [0.0, 90.0]
+        survey = survey_of(run, carried=[name for name in [run[DOMAIN_FIELD]] if name])
         found = explore(survey.samples, run[TRANSFORM])
         domains = _domains(run, survey)
         scales = {
@@ -81,10 +82,12 @@ class ExploreAlgorithm(Algorithm):
             for name, members in {"all": np.arange(len(survey.samples)), **domains}.items()
             for scale, samples in scales.items()
         ]
-        write_table(run, OUTPUT_TABLE, STATISTIC_COLUMNS, rows)
+        save_table(run, OUTPUT_TABLE, STATISTIC_COLUMNS, rows)
         flags = self._flag(run, survey, found)
         if run.wants(maps.OUTPUT_REPORT):
-            exploration_report(run, survey.space, found, rows, domains, flags, azimuths).save()
+            save_report(
+                run, exploration_report(survey.space, found, rows, domains, flags, azimuths)
+            )
 
     def _flag(self, run: Run, survey: Survey, found: Findings) -> dict[str, Array]:
         limited = survey.censored | found.at_limit
@@ -101,7 +104,7 @@ class ExploreAlgorithm(Algorithm):
             "outlier": found.outlier_scores[rows],
         }
         style = marked(categorized_style("flag", sorted(set(words.tolist()))))
-        write_points(run, OUTPUT_FLAGS, survey.points.take(rows), columns, style)
+        save_points(run, OUTPUT_FLAGS, survey.points.take(rows), columns, style)
         return flags
 
 

@@ -8,8 +8,11 @@ from ...engine.methods import feature_free
 from ..parameters import learning
 from ..parameters.kinds import Integer, Number
 from ..parameters.samples import CATEGORICAL, COVARIATE_FIELDS, COVARIATES, SEED
+from ..pipeline.models import (
+    residual_kriging,
+)
+from ..pipeline.run import Run
 from ..reading.survey import Survey
-from ..run import Run
 from .regression_kriging import RegressionKrigingAlgorithm
 
 FEATURE_NEIGHBOURS = Integer(
@@ -53,7 +56,7 @@ class FeatureFreeKrigingAlgorithm(RegressionKrigingAlgorithm):
 
     def method(self, run: Run, survey: Survey) -> Method:
         return FeatureFreeKriging(
-            learning.residual_kriging(run, survey),
+            residual_kriging(run, survey),
             run[SEED],
             run[learning.REGRESSOR],
             run[FEATURE_NEIGHBOURS] or None,

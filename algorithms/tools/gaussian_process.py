@@ -5,15 +5,15 @@ from __future__ import annotations
 from ...engine import GaussianProcess, Method
 from ...engine.kriging import FittedGaussianProcess
 from ...engine.language import tr
-from ..interpolator import Interpolator
-from ..outcome import Outcome
 from ..parameters import maps
 from ..parameters.kinds import Choice, OptionalNumber
 from ..parameters.kriging import FITTED_VARIOGRAM, MEASUREMENT_ERROR, NEIGHBOURS
 from ..parameters.outputs import Value
+from ..pipeline.interpolator import Interpolator
+from ..pipeline.run import Run
 from ..reading.survey import Survey
 from ..reports.page import Page
-from ..run import Run
+from ..reports.results import Outcome
 
 KERNEL = Choice(
     "KERNEL",
@@ -62,13 +62,13 @@ class GaussianProcessAlgorithm(Interpolator):
         names = (KERNEL, maps.TREND, NEIGHBOURS, MEASUREMENT_ERROR, *HYPERPARAMETERS)
         return GaussianProcess(**run.arguments(*names))
 
-    def add_results(self, outcome: Outcome) -> None:
+    def add_results(self, run: Run, outcome: Outcome) -> None:
         process = outcome.fitted.part(FittedGaussianProcess)
-        outcome.run.give(LOG_LIKELIHOOD.name, process.log_likelihood())
+        run.give(LOG_LIKELIHOOD.name, process.log_likelihood())
 
-    def describe(self, page: Page, outcome: Outcome) -> None:
+    def describe(self, run: Run, page: Page, outcome: Outcome) -> None:
         found = outcome.fitted.part(FittedGaussianProcess).hyperparameters()
         rows = [(one.label, found.get(one.name.lower())) for one in HYPERPARAMETERS]
-        rows.append((LOG_LIKELIHOOD.label, outcome.run.results[LOG_LIKELIHOOD.name]))
+        rows.append((LOG_LIKELIHOOD.label, run.results[LOG_LIKELIHOOD.name]))
         page.heading(tr("Hyperparameters"))
         page.table((tr("Quantity"), tr("Value")), rows)

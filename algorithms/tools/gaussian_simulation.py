@@ -4,26 +4,29 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
 from ...engine import GaussianSimulation, KrigboxError, Method
 from ...engine.language import tr
 from ...engine.simulation.model import MOST_NEIGHBOURS
-from .. import compat
-from ..interpolator import Interpolator
-from ..outcome import Outcome
+from ..host import compat
 from ..parameters import kriging, maps
 from ..parameters.kinds import Flag, Integer
 from ..parameters.outputs import Value, VectorOutput
 from ..parameters.samples import SEED
+from ..pipeline.inputs import canvas_of
+from ..pipeline.interpolator import Interpolator
+from ..pipeline.models import (
+    read_mean,
+    read_variogram,
+)
+from ..pipeline.outputs import save_table
+from ..pipeline.realizations import OUTPUT_REALIZATIONS, Simulator
+from ..pipeline.run import Run
+from ..pipeline.surfaces import RASTERS
 from ..reading.canvas import Canvas
 from ..reading.survey import Survey
-from ..realizations import OUTPUT_REALIZATIONS, Drawn, Simulator
 from ..reports.page import Page
+from ..reports.results import Outcome
 from ..reports.simulation import simulation_sections
-from ..run import Run
-from ..surfaces import RASTERS
-from ..writing.tables import write_table
 
 REALIZATIONS = Integer(
     "REALIZATIONS", tr("Realizations"), tr("How many equally likely maps to draw."), 100, 1, 30_000
@@ -98,9 +101,7 @@ class GaussianSimulationAlgorithm(Interpolator):
         named = run.arguments(
             maps.TRANSFORM, TREND, LOCAL_MEAN, NEIGHBOURS, maps.MINIMUM, maps.MAXIMUM, SEED
         )
-        return GaussianSimulation(
-            kriging.read_variogram(run, survey), mean=kriging.read_mean(run, survey), **named
-        )
+        return GaussianSimulation(read_variogram(run, survey), mean=read_mean(run, survey), **named)
 
     def transformed(self, run: Run, method: Method) -> Method:
         return method  # it orders the transform and the trend itself
@@ -110,21 +111,17 @@ class GaussianSimulationAlgorithm(Interpolator):
             run.wants(*RASTERS, OUTPUT_REALIZATIONS, maps.OUTPUT_REPORT)
             or run[maps.THRESHOLD] is not None
         ):
-            return Canvas(run, survey, _MOST_WEIGHTS // max(run[NEIGHBOURS], 32))
+            return canvas_of(run, survey, _MOST_WEIGHTS // max(run[NEIGHBOURS], 32))
         return None
 
-    def draw(self, outcome: Outcome, canvas: Canvas) -> None:
-        run = outcome.run
-        outcome.extra = drawn = Simulator(outcome, canvas, run[REALIZATIONS]).run()
+    def draw(self, run: Run, outcome: Outcome, canvas: Canvas) -> None:
+        outcome.drawn = drawn = Simulator(run, outcome, canvas, run[REALIZATIONS]).run()
         if drawn.areas:
-            tail = (1 - run[maps.CONFIDENCE] / 100) / 2
-            for value, area in zip(
-                AREAS, (np.mean(drawn.areas), *np.quantile(drawn.areas, [tail, 1 - tail]))
-            ):
-                run.give(value.name, float(area))
+            for value, area in zip(AREAS, drawn.area_summary(outcome.confidence)):
+                run.give(value.name, area)
         rows = [(n, area, 100 * area / drawn.area) for n, area in enumerate(drawn.areas, 1)]
-        write_table(run, OUTPUT_AREAS, {"realization": int, "area": float, "percent": float}, rows)
+        save_table(run, OUTPUT_AREAS, {"realization": int, "area": float, "percent": float}, rows)
 
-    def describe(self, page: Page, outcome: Outcome) -> None:
-        if isinstance(outcome.extra, Drawn):
-            simulation_sections(page, outcome, outcome.extra)
+    def describe(self, run: Run, page: Page, outcome: Outcome) -> None:
+        if outcome.drawn:
+            simulation_sections(page, outcome, outcome.drawn)

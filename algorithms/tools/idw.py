@@ -5,14 +5,14 @@ from __future__ import annotations
 from ...engine import InverseDistance, Method
 from ...engine.language import tr
 from ...engine.methods.smoothers import FittedSmoother
-from ..interpolator import Interpolator
-from ..outcome import Outcome
 from ..parameters.kinds import OptionalNumber
 from ..parameters.learning import SMOOTHED_NEIGHBOURS
+from ..pipeline.interpolator import Interpolator
+from ..pipeline.run import Run
 from ..reading.survey import Survey
 from ..reports.learning import tuning_section
 from ..reports.page import Page
-from ..run import Run
+from ..reports.results import Outcome
 
 POWER = OptionalNumber(
     "POWER",
@@ -35,5 +35,5 @@ class IdwAlgorithm(Interpolator):
     def method(self, run: Run, survey: Survey) -> Method:
         return InverseDistance(**run.arguments(POWER, SMOOTHED_NEIGHBOURS))
 
-    def describe(self, page: Page, outcome: Outcome) -> None:
+    def describe(self, run: Run, page: Page, outcome: Outcome) -> None:
         tuning_section(page, [outcome.fitted.part(FittedSmoother).curve])

@@ -9,19 +9,24 @@ from ...engine.arrays import Array, shuffled
 from ...engine.kriging import FittedKriging
 from ...engine.language import tr
 from ...engine.progress import stage
-from ..algorithm import Algorithm
 from ..parameters import kriging, maps
 from ..parameters.kinds import Choice, Integer, Source
 from ..parameters.outputs import VectorOutput
 from ..parameters.samples import FIELD, INPUT, READING, SEED
-from ..reading.canvas import Canvas, read_mask
-from ..reading.survey import Survey, read_survey
+from ..pipeline.algorithm import Algorithm
+from ..pipeline.inputs import canvas_of, parsing_of, survey_of
+from ..pipeline.models import (
+    read_variogram,
+)
+from ..pipeline.outputs import save_points, save_report, save_table
+from ..pipeline.run import Run
+from ..reading.canvas import read_mask
+from ..reading.survey import Survey
 from ..reading.targets import read_locations
 from ..reports.proposals import proposal_report
 from ..reports.variogram import variogram_section
-from ..run import Run
 from ..writing.styles import graduated_style, marked
-from ..writing.tables import point_geometry, write_points, write_table
+from ..writing.tables import point_geometry
 
 COUNT = Integer(
     "COUNT", tr("Number of new samples"), tr("Each is chosen given the earlier ones."), 10, 1, 1000
@@ -83,9 +88,13 @@ class NextSamplesAlgorithm(Algorithm):
         threshold = None if run[AIM] == "uncertainty" else run[maps.THRESHOLD]
         if run[AIM] == "threshold" and threshold is None:
             raise KrigboxError(tr("That aim needs a level. Give THRESHOLD, or choose another aim."))
-        survey = read_survey(run)
-        region = Canvas(run, survey).even_points(max(_REGION_POINTS, 2 * run[COUNT]))
-        given = None if run[CANDIDATES] is None else read_locations(run, survey, run[CANDIDATES])
+        survey = survey_of(run)
+        region = canvas_of(run, survey).even_points(max(_REGION_POINTS, 2 * run[COUNT]))
+        given = (
+            None
+            if run[CANDIDATES] is None
+            else read_locations(run[CANDIDATES], "", parsing_of(run), survey, run.log)
+        )
         rows = (
             np.arange(len(region))
             if given is None
@@ -93,9 +102,9 @@ class NextSamplesAlgorithm(Algorithm):
         )
         places = (region if given is None else given.locations.coordinates)[rows]
         with stage(0.0, 0.3):
-            method = OrdinaryKriging(kriging.read_variogram(run, survey))
+            method = OrdinaryKriging(read_variogram(run, survey))
             fitted = Transformed(method, run[maps.TRANSFORM]).fit(survey.samples)
-        run.tell(fitted.notes)
+        run.log.tell(fitted.notes)
         run.give(
             kriging.FITTED_VARIOGRAM.name, format_variogram(fitted.part(FittedKriging).variogram)
         )
@@ -116,27 +125,27 @@ class NextSamplesAlgorithm(Algorithm):
         if given is None:
             kinds = {name: int if name == "rank" else float for name in columns}
             shapes = list(map(point_geometry, survey.space.native(chosen)))
-            write_table(
+            save_table(
                 run, OUTPUT, kinds, list(zip(*columns.values())), shapes, survey.space.crs, style
             )
         else:
-            write_points(
+            save_points(
                 run, OUTPUT, given.points.take(rows[proposal.indices]), columns, style, reorder=True
             )
         if run.wants(maps.OUTPUT_REPORT):
-            page = proposal_report(run, survey, chosen, columns, threshold)
+            page = proposal_report(survey, chosen, columns, threshold)
             variogram_section(page, fitted.part(FittedKriging), survey.space.unit)
-            page.save()
+            save_report(run, page)
 
     def _usable(self, run: Run, survey: Survey, places: Array) -> Array:
         """The candidates that have a location and lie in the mask."""
         usable = np.isfinite(places).all(axis=1)
-        mask = read_mask(run, survey, survey.space.crs)
+        mask = read_mask(run[maps.MASK], survey, survey.space.crs)
         if mask:
             usable[usable] = ~np.isnan(mask.codes_at(survey.space.native(places[usable])))
         rows = np.flatnonzero(usable)
         if len(rows) > _MOST_CANDIDATES:
-            run.inform(
+            run.log.inform(
                 tr("A random {count:,} of the candidates are considered.", count=_MOST_CANDIDATES)
             )
             rows = rows[np.sort(shuffled(places[rows], run[SEED])[:_MOST_CANDIDATES])]

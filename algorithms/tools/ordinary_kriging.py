@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from ...engine import Method, OrdinaryKriging
 from ...engine.language import tr
-from ..interpolator import Interpolator
 from ..parameters import kriging
+from ..pipeline.interpolator import Interpolator
+from ..pipeline.models import (
+    kriging_settings,
+)
+from ..pipeline.run import Run
 from ..reading.survey import Survey
-from ..run import Run
 
 
 class OrdinaryKrigingAlgorithm(Interpolator):
@@ -25,4 +28,4 @@ class OrdinaryKrigingAlgorithm(Interpolator):
     extra_values = (kriging.FITTED_VARIOGRAM,)
 
     def method(self, run: Run, survey: Survey) -> Method:
-        return OrdinaryKriging(**kriging.kriging_settings(run, survey))
+        return OrdinaryKriging(**kriging_settings(run, survey))

@@ -7,15 +7,18 @@ from typing import ClassVar
 from ...engine import Method, RegressionKriging
 from ...engine.language import tr
 from ...engine.methods.residual_kriging import FittedResidualKriging
-from ..interpolator import Interpolator
-from ..outcome import Outcome
 from ..parameters import kriging, learning, maps
 from ..parameters.kinds import Parameters
 from ..parameters.samples import CATEGORICAL, COVARIATE_FIELDS, COVARIATES, SEED
+from ..pipeline.interpolator import Interpolator
+from ..pipeline.models import (
+    residual_kriging,
+)
+from ..pipeline.run import Run
 from ..reading.survey import Survey
 from ..reports.learning import decomposition_section, importance_section, tuning_section
 from ..reports.page import Page
-from ..run import Run
+from ..reports.results import Outcome
 
 
 class RegressionKrigingAlgorithm(Interpolator):
@@ -37,14 +40,12 @@ class RegressionKrigingAlgorithm(Interpolator):
     extra_values = (kriging.FITTED_VARIOGRAM,)
 
     def method(self, run: Run, survey: Survey) -> Method:
-        return RegressionKriging(
-            learning.residual_kriging(run, survey), run[SEED], run[learning.REGRESSOR]
-        )
+        return RegressionKriging(residual_kriging(run, survey), run[SEED], run[learning.REGRESSOR])
 
     def variant(self, run: Run) -> str:
         return run[learning.REGRESSOR] + ("" if run[learning.KRIGE_RESIDUALS] else "-only")
 
-    def describe(self, page: Page, outcome: Outcome) -> None:
+    def describe(self, run: Run, page: Page, outcome: Outcome) -> None:
         importance_section(page, outcome.fitted)
         tuning_section(page, outcome.fitted.part(FittedResidualKriging).curves)
         decomposition_section(page, outcome.fitted, outcome.survey.space.unit)

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from ...engine import Method, SimpleKriging
 from ...engine.language import tr
-from ..interpolator import Interpolator
 from ..parameters import kriging
+from ..pipeline.interpolator import Interpolator
+from ..pipeline.models import (
+    kriging_settings,
+    read_mean,
+)
+from ..pipeline.run import Run
 from ..reading.survey import Survey
-from ..run import Run
 
 
 class SimpleKrigingAlgorithm(Interpolator):
@@ -23,6 +27,4 @@ class SimpleKrigingAlgorithm(Interpolator):
     extra_values = (kriging.FITTED_VARIOGRAM,)
 
     def method(self, run: Run, survey: Survey) -> Method:
-        return SimpleKriging(
-            mean=kriging.read_mean(run, survey), **kriging.kriging_settings(run, survey)
-        )
+        return SimpleKriging(mean=read_mean(run, survey), **kriging_settings(run, survey))

@@ -8,19 +8,24 @@ from ...engine.language import tr
 from ...engine.learning.som import MOST_TRAINING_ROWS, FittedMap, compare_sizes
 from ...engine.packages import minisom
 from ...engine.progress import stage
-from .. import compat
-from ..algorithm import Algorithm
+from ..host import compat
 from ..parameters import learning
 from ..parameters.kinds import Fields, Flag
 from ..parameters.maps import OUTPUT_REPORT
 from ..parameters.outputs import Value, VectorOutput
 from ..parameters.samples import FIELD, INPUT, PARSING, SEED
-from ..reading.survey import Survey, read_survey
+from ..pipeline.algorithm import Algorithm
+from ..pipeline.inputs import survey_of
+from ..pipeline.models import (
+    read_map,
+)
+from ..pipeline.outputs import save_points, save_report, save_table
+from ..pipeline.run import Run
+from ..reading.survey import Survey
 from ..reports.page import Page
 from ..reports.som import som_section
-from ..run import Run
 from ..writing.styles import categorized_style, marked
-from ..writing.tables import point_geometry, write_points, write_table
+from ..writing.tables import point_geometry
 
 FIELDS = Fields(
     "FIELDS", tr("Further fields"), tr("More values to cluster on. A sample needs all of them.")
@@ -77,13 +82,13 @@ class SomAlgorithm(Algorithm):
     needs = (minisom,)
 
     def execute(self, run: Run) -> None:
-        settings = learning.read_map(run)
+        settings = read_map(run)
         further = [name for name in dict.fromkeys(run[FIELDS]) if name != run[FIELD]]
-        survey = read_survey(run, numeric=further)
+        survey = survey_of(run, numeric=further)
         places = survey.samples.coordinates
         data = np.column_stack([places, survey.samples.values, *survey.numbers.values()])
         if len(data) > MOST_TRAINING_ROWS:
-            run.inform(
+            run.log.inform(
                 tr(
                     "The map is trained on a random {count:,} of the samples.",
                     count=MOST_TRAINING_ROWS,
@@ -109,9 +114,9 @@ class SomAlgorithm(Algorithm):
             )
             for m in tried
         ]
-        write_table(run, OUTPUT_TABLE, SIZE_COLUMNS, sizes)
+        save_table(run, OUTPUT_TABLE, SIZE_COLUMNS, sizes)
         if run.wants(OUTPUT_REPORT):
-            page = Page(run)
+            page = Page()
             page.lead(
                 tr(
                     "The samples fall into {used} clusters. A sample lies {q:.2f} standard "
@@ -124,12 +129,12 @@ class SomAlgorithm(Algorithm):
             )
             page.table(SIZE_COLUMNS, sizes)
             som_section(page, trained, places, names)
-            page.save()
+            save_report(run, page)
 
     def _write_layers(self, run: Run, survey: Survey, trained: FittedMap, names: list[str]) -> None:
         style = categorized_style("neuron", list(range(1, len(trained.weights) + 1)))
         columns = {"neuron": trained.neurons + 1, "distance": trained.distances}
-        write_points(run, OUTPUT, survey.points, columns, style)
+        save_points(run, OUTPUT, survey.points, columns, style)
         dimensions = survey.samples.coordinates.shape[1]
         rows = [
             (
@@ -145,4 +150,4 @@ class SomAlgorithm(Algorithm):
             **dict.fromkeys(("neuron", "row", "column", "hits"), int),
             **{f"w_{name}": float for name in names},
         }
-        write_table(run, OUTPUT_NEURONS, fields, rows, shapes, survey.space.crs, marked())
+        save_table(run, OUTPUT_NEURONS, fields, rows, shapes, survey.space.crs, marked())

@@ -6,15 +6,19 @@ from ...engine import Method, SomKriging
 from ...engine.language import tr
 from ...engine.methods.som_kriging import FittedSomKriging
 from ...engine.packages import minisom
-from ..interpolator import Interpolator
-from ..outcome import Outcome
 from ..parameters import kriging, learning
 from ..parameters.kinds import Integer
 from ..parameters.samples import FIELD
+from ..pipeline.interpolator import Interpolator
+from ..pipeline.models import (
+    read_map,
+    read_variogram,
+)
+from ..pipeline.run import Run
 from ..reading.survey import Survey
 from ..reports.page import Page
+from ..reports.results import Outcome
 from ..reports.som import som_section
-from ..run import Run
 
 POOL = Integer(
     "POOL",
@@ -49,11 +53,9 @@ class SomKrigingAlgorithm(Interpolator):
     needs = (minisom,)
 
     def method(self, run: Run, survey: Survey) -> Method:
-        variogram = kriging.read_variogram(run, survey)
-        return SomKriging(
-            learning.read_map(run), run[POOL], variogram, run[kriging.MEASUREMENT_ERROR]
-        )
+        variogram = read_variogram(run, survey)
+        return SomKriging(read_map(run), run[POOL], variogram, run[kriging.MEASUREMENT_ERROR])
 
-    def describe(self, page: Page, outcome: Outcome) -> None:
+    def describe(self, run: Run, page: Page, outcome: Outcome) -> None:
         fitted = outcome.fitted.part(FittedSomKriging)
-        som_section(page, fitted.map, fitted.samples.coordinates, [outcome.run[FIELD]])
+        som_section(page, fitted.map, fitted.samples.coordinates, [run[FIELD]])

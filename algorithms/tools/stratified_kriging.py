@@ -8,9 +8,7 @@ from ...engine import Method, OrdinaryKriging, RegressionKriging, Stratified, fo
 from ...engine.kriging import FittedKriging
 from ...engine.language import tr
 from ...engine.methods.stratified import FittedStratified
-from ..interpolator import Interpolator
-from ..outcome import Outcome
-from ..parameters import kriging, learning
+from ..parameters import learning
 from ..parameters.kinds import Choice, Integer, OptionalInteger
 from ..parameters.samples import (
     CATEGORICAL,
@@ -20,11 +18,16 @@ from ..parameters.samples import (
     DOMAINS,
     SEED,
 )
+from ..pipeline.interpolator import Interpolator
+from ..pipeline.models import (
+    kriging_settings,
+)
+from ..pipeline.run import Run
 from ..reading.survey import Survey
 from ..reports import plots
 from ..reports.learning import tuning_section
 from ..reports.page import Page
-from ..run import Run
+from ..reports.results import Outcome
 
 DOMAIN_MODEL = Choice(
     "DOMAIN_MODEL",
@@ -74,9 +77,9 @@ class StratifiedKrigingAlgorithm(Interpolator):
     def method(self, run: Run, survey: Survey) -> Method:
         inner: Method = RegressionKriging(None, run[SEED], run[DOMAIN_MODEL])
         if run[DOMAIN_MODEL] == "kriging":
-            inner = OrdinaryKriging(**kriging.kriging_settings(run, survey))
+            inner = OrdinaryKriging(**kriging_settings(run, survey))
             if survey.covariates:
-                run.warn(
+                run.log.warn(
                     tr(
                         "Kriging in each domain does not use the covariates. Choose a regressor "
                         "to use them."
@@ -88,7 +91,7 @@ class StratifiedKrigingAlgorithm(Interpolator):
     def variant(self, run: Run) -> str:
         return run[DOMAIN_MODEL]
 
-    def describe(self, page: Page, outcome: Outcome) -> None:
+    def describe(self, run: Run, page: Page, outcome: Outcome) -> None:
         fitted, samples = outcome.fitted.part(FittedStratified), outcome.survey.samples
         page.heading(tr("Domains"))
         codes = [code for code in np.unique(fitted.labels).tolist() if code >= 0]
@@ -101,7 +104,7 @@ class StratifiedKrigingAlgorithm(Interpolator):
         for code in codes:
             values, model = samples.values[fitted.labels == code], fitted.models.get(code)
             kriged = model.find(FittedKriging) if model else None
-            used = format_variogram(kriged.variogram, 3) if kriged else self.variant(outcome.run)
+            used = format_variogram(kriged.variogram, 3) if kriged else self.variant(run)
             rows.append(
                 (
                     fitted.name(code),

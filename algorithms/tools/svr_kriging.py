@@ -6,15 +6,18 @@ from ...engine import Method, SvrKriging
 from ...engine.language import tr
 from ...engine.methods.residual_kriging import FittedResidualKriging
 from ...engine.packages import sklearn_svm
-from ..interpolator import Interpolator
-from ..outcome import Outcome
 from ..parameters import kriging, learning, maps
 from ..parameters.kinds import OptionalNumber
 from ..parameters.samples import SEED
+from ..pipeline.interpolator import Interpolator
+from ..pipeline.models import (
+    residual_kriging,
+)
+from ..pipeline.run import Run
 from ..reading.survey import Survey
 from ..reports.learning import decomposition_section, tuning_section
 from ..reports.page import Page
-from ..run import Run
+from ..reports.results import Outcome
 
 BANDWIDTH = OptionalNumber(
     "BANDWIDTH",
@@ -57,12 +60,10 @@ class SvrKrigingAlgorithm(Interpolator):
     needs = (sklearn_svm,)
 
     def method(self, run: Run, survey: Survey) -> Method:
-        return SvrKriging(
-            learning.residual_kriging(run, survey), **run.arguments(SEED, *self.settings)
-        )
+        return SvrKriging(residual_kriging(run, survey), **run.arguments(SEED, *self.settings))
 
-    def describe(self, page: Page, outcome: Outcome) -> None:
+    def describe(self, run: Run, page: Page, outcome: Outcome) -> None:
         decomposition_section(page, outcome.fitted, outcome.survey.space.unit)
         tuning_section(page, outcome.fitted.part(FittedResidualKriging).curves)
-        if outcome.run[BANDWIDTH] is None:
+        if run[BANDWIDTH] is None:
             page.text(tr("The bandwidth is given here as a share of the samples' diagonal."))

@@ -6,11 +6,14 @@ from dataclasses import replace
 
 from ...engine import Method, UniversalKriging
 from ...engine.language import tr
-from ..interpolator import Interpolator
 from ..parameters import kriging, maps
 from ..parameters.samples import CATEGORICAL, COVARIATE_FIELDS, COVARIATES
+from ..pipeline.interpolator import Interpolator
+from ..pipeline.models import (
+    kriging_settings,
+)
+from ..pipeline.run import Run
 from ..reading.survey import Survey
-from ..run import Run
 
 TREND = replace(maps.TREND, default="linear")
 
@@ -30,4 +33,4 @@ class UniversalKrigingAlgorithm(Interpolator):
     extra_values = (kriging.FITTED_VARIOGRAM,)
 
     def method(self, run: Run, survey: Survey) -> Method:
-        return UniversalKriging(trend=run[TREND], **kriging.kriging_settings(run, survey))
+        return UniversalKriging(trend=run[TREND], **kriging_settings(run, survey))

@@ -14,10 +14,9 @@ from ...engine.methods.transformed import choose_transform
 from ...engine.progress import stage, track
 from ...engine.transforms import fit_transform
 from ...engine.variogram import Experimental, experimental_variogram
-from .. import compat
-from ..algorithm import Algorithm
+from ..host import compat
 from ..parameters import kriging, maps
-from ..parameters.directions import DIRECTIONS, read_directions
+from ..parameters.directions import DIRECTIONS, parse_directions
 from ..parameters.kinds import Choice, Integer, Number, OptionalNumber
 from ..parameters.outputs import VectorOutput
 from ..parameters.samples import (
@@ -29,10 +28,15 @@ from ..parameters.samples import (
     READING,
     WEIGHT_FIELD,
 )
-from ..reading.survey import Survey, read_survey
+from ..pipeline.algorithm import Algorithm
+from ..pipeline.inputs import survey_of
+from ..pipeline.models import (
+    read_variogram,
+)
+from ..pipeline.outputs import save_report, save_table
+from ..pipeline.run import Run
+from ..reading.survey import Survey
 from ..reports.variography import variography_report
-from ..run import Run
-from ..writing.tables import write_table
 
 LAGS = Integer(
     "LAGS", tr("Number of lags"), tr("Distance classes up to the cutoff."), 15, 1, 10_000
@@ -97,8 +101,8 @@ class VariogramAlgorithm(Algorithm):
 
     def execute(self, run: Run) -> None:
         lags = Lags(run[LAGS], run[CUTOFF], run[LAG_WIDTH], run[ESTIMATOR])
-        azimuths = read_directions(run)
-        survey = read_survey(run)
+        azimuths = parse_directions(run[DIRECTIONS])
+        survey = survey_of(run)
         survey.space.require_plane(bool(azimuths))
         lags.resolve(survey.samples)
         with stage(0.0, 0.5):
@@ -113,27 +117,27 @@ class VariogramAlgorithm(Algorithm):
                 for a in track(directions)
             ]
         if not len(measured[0].pairs):
-            run.warn(
+            run.log.warn(
                 tr("No two samples lie within the cutoff, so the table is empty. Raise CUTOFF.")
             )
-        write_table(
+        save_table(
             run, OUTPUT_TABLE, COLUMNS, [row for one in measured for row in _rows(one, model)]
         )
         if run.wants(maps.OUTPUT_REPORT):
             with stage(0.8, 1.0):
-                variography_report(run, survey.space, residuals, lags, measured, model).save()
+                save_report(run, variography_report(survey.space, residuals, lags, measured, model))
 
     def _fit(self, run: Run, survey: Survey, lags: Lags) -> tuple[Samples, Variogram]:
-        model, samples = kriging.read_variogram(run, survey, lags), survey.samples
+        model, samples = read_variogram(run, survey, lags), survey.samples
         kind = choose_transform(samples) if run[maps.TRANSFORM] == "auto" else run[maps.TRANSFORM]
         transform = fit_transform(kind, samples)
-        run.inform(tr("Transform: {name}.", name=transform.describe()))
+        run.log.inform(tr("Transform: {name}.", name=transform.describe()))
         samples = samples.with_values(transform.forward(samples.values))
         drift = Drift(samples, run[TREND])
         design = drift.design(samples.locations)
-        run.tell(drift.notes)
+        run.log.tell(drift.notes)
         model, notes = resolve_variogram(model, samples, design)
-        run.tell(notes)
+        run.log.tell(notes)
         return Samples(samples.coordinates, least_squares_residuals(design, samples.values)), model
 
 

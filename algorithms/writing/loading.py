@@ -7,10 +7,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingLayerPostProcessorInterface
 
-from ...engine.language import tr
-from .. import compat
-from ..parameters.samples import FIELD
-from ..run import Run
+from ..host import compat
 from .styles import Style
 
 # QGIS calls a post-processor after the run is gone, and Python must still hold it then.
@@ -52,24 +49,8 @@ class _Presenter(QgsProcessingLayerPostProcessorInterface):
             group.removeChildNode(node)
 
 
-def present(
-    run: Run, name: str, destination: str, title: str, style: Style | None, height: int
-) -> None:
-    """Return an output, and dress its layer if it is to be loaded. Greater heights lie on top."""
-    if name:
-        run.results[name] = destination
-    if not run.context.willLoadLayerOnCompletion(destination):
-        return
-    details = run.context.layerToLoadOnCompletionDetails(destination)
-    # A name that the user gave, as in a model, stays.
-    if not name or details.name in ("", run.algorithm.parameterDefinition(name).description()):
-        details.name = tr(
-            "{field}: {title} ({method})",
-            field=run[FIELD],
-            title=title,
-            method=run.algorithm.displayName(),
-        )
-        details.forceName = True
+def dress(details: Any, style: Style | None, height: int, stack: dict[str, int]) -> None:
+    """Style and place a layer that is to be loaded. Greater heights lie on top."""
     compat.set_stacking(details, height)
-    _alive.append(_Presenter(style, height, run.stack))
+    _alive.append(_Presenter(style, height, stack))
     details.setPostProcessor(_alive[-1])

@@ -14,12 +14,11 @@ from osgeo import gdal
 from ...engine.arrays import Array
 from ...engine.errors import KrigboxError
 from ...engine.language import tr
-from ...engine.progress import checkpoint
-from .. import compat
+from ...engine.progress import cancelled, checkpoint
+from ..host import compat
 from ..reading.grid import TILE, Grid, Window
-from ..run import Run
 from .formats import raster_driver, require_capable
-from .staging import unwritable
+from .staging import Staging, unwritable
 
 # Not the very lowest Float32, which a text header would round out of range.
 NO_DATA = -(2.0**127)
@@ -55,15 +54,22 @@ def as_cells(values: Array) -> Array:
 class RasterFile:
     """A staged GeoTIFF, converted at the end if its name asks for another format."""
 
-    def __init__(self, run: Run, destination: str, grid: Grid, names: list[str]) -> None:
-        self._run, self._destination = run, destination
+    def __init__(
+        self,
+        destination: str,
+        grid: Grid,
+        names: list[str],
+        metadata: dict[str, str],
+        staging: Staging,
+    ) -> None:
+        self._staging, self._destination = staging, destination
         self._driver = raster_driver(Path(destination))
         self._converts = self._driver.ShortName != "GTiff"
         if not self._converts:
-            path = run.staging.path(destination)
+            path = staging.path(destination)
         else:
-            require_capable(self._driver, Path(destination), grid, len(names), run.staging)
-            path = run.staging.scratch(f"{id(self)}.tif", destination)
+            require_capable(self._driver, Path(destination), grid, len(names), staging)
+            path = staging.scratch(f"{id(self)}.tif", destination)
         size = 4 * grid.cells * len(names) * (1 + self._converts)
         if size > shutil.disk_usage(path.parent).free:
             reason = tr("it needs {size:,.1f} GB, more than is free there", size=size / 1e9)
@@ -72,7 +78,7 @@ class RasterFile:
         if min(grid.columns, grid.rows) > TILE:
             options += ["TILED=YES", f"BLOCKXSIZE={TILE}", f"BLOCKYSIZE={TILE}"]
         self._dataset: Any = None
-        run.staging.on_exit(self._close)
+        staging.on_exit(self._close)
         with _checked(destination):
             self._dataset = gdal.GetDriverByName("GTiff").Create(
                 str(path), grid.columns, grid.rows, len(names), gdal.GDT_Float32, options
@@ -83,13 +89,7 @@ class RasterFile:
         for number, name in enumerate(names, 1):
             self._dataset.GetRasterBand(number).SetNoDataValue(NO_DATA)
             self._dataset.GetRasterBand(number).SetDescription(name)
-        self._dataset.SetMetadata(self._metadata())
-
-    def _metadata(self) -> dict[str, str]:
-        run = self._run
-        known = {name: v for name, v in run.results.items() if name.startswith("FITTED") and v}
-        facts = {"ALGORITHM": run.algorithm.id(), **run.settings(), **known}
-        return {f"KRIGBOX_{name}": value for name, value in facts.items()}
+        self._dataset.SetMetadata(metadata)
 
     def write(self, window: Window, values: Array, band: int = 1) -> None:
         """Write one window, NaN as NoData."""
@@ -109,11 +109,9 @@ class RasterFile:
             self._close()
 
     def _convert(self) -> None:
-        staged = str(self._run.staging.path(self._destination))
+        staged = str(self._staging.path(self._destination))
         try:
-            self._driver.CreateCopy(
-                staged, self._dataset, 0, callback=lambda *_: not self._run.cancelled()
-            )
+            self._driver.CreateCopy(staged, self._dataset, 0, callback=lambda *_: not cancelled())
         finally:
             checkpoint()
 

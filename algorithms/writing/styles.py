@@ -9,7 +9,7 @@ from qgis import core
 from qgis.PyQt.QtGui import QColor
 
 from ...engine.arrays import Array
-from .. import compat
+from ..host import compat
 
 Style = Callable[[Any], None]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable
 
@@ -15,13 +16,9 @@ from ...engine.arrays import Array, groups
 from ...engine.errors import KrigboxError
 from ...engine.language import tr
 from ...engine.progress import checkpoint
-from .. import compat
-from ..parameters.outputs import VectorOutput
+from ..host import compat
 from ..reading.features import Points, features_of
-from ..run import Run
-from .loading import present
 from .staging import unwritable
-from .styles import Style
 
 Row = tuple[Any, list[Any]]
 _FORMULA = re.compile(r"\s*(?![-+][\d.,\s]*([eE][-+]?\d+)?$)[-+=@]|[\t\r]|of:=")
@@ -38,79 +35,62 @@ def _inert(value: Any) -> Any:
     return "'" + value if isinstance(value, str) and _FORMULA.match(value) else value
 
 
-def _write(
-    run: Run,
-    output: VectorOutput,
-    fields: list[Any],
-    geometry: tuple[Any, Any],
-    rows: Callable[[], Iterable[Row]],
-    style: Style | None,
-) -> None:
-    """`geometry` is the WKB type and the CRS."""
-    destination = run[output]
-    ending = Path(destination).suffix.lower()
-    sheet, table = ending in _SHEETS, geometry[0] == compat.WKB_NONE
-    if table and ending == ".shp":  # or there would be no file of that name
-        geometry = compat.WKB_POINT, geometry[1]
+@dataclass(frozen=True)
+class Table:
+    """Rows to write, each a geometry or None and its attributes. `kind` is the WKB type."""
+
+    fields: list[Any]
+    kind: Any
+    crs: Any
+    rows: Callable[[], Iterable[Row]]
+
+
+def write_table(open_sink: Callable[..., Any], name: str, table: Table) -> str:
+    """Write to the file or provider `name`, and return the layer's source."""
+    ending, kind = Path(name).suffix.lower(), table.kind
+    sheet = ending in _SHEETS
+    if kind == compat.WKB_NONE and ending == ".shp":  # or there would be no file of that name
+        kind = compat.WKB_POINT
     # FlatGeobuf's index would sort the features.
     options = ["SPATIAL_INDEX=NO"] if ending == ".fgb" else []
     columns = core.QgsFields()
-    for field in fields:
+    for field in table.fields:
         field.setName(_inert(field.name()) if sheet else field.name())
         columns.append(field)
-
-    def fill(values: Mapping[str, Any]) -> str:
-        flags = core.QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
-        try:
-            sink, found = run.algorithm.parameterAsSink(
-                values, output.name, run.context, columns, *geometry, flags, {}, [], options
-            )
-        except core.QgsProcessingException as error:
-            raise KrigboxError(unwritable(output.name, error)) from error
-        try:
-            for shape, attributes in rows():
-                checkpoint()
-                feature = core.QgsFeature(columns)
-                feature.setAttributes([_inert(_cell(a)) if sheet else _cell(a) for a in attributes])
-                if shape is not None:
-                    feature.setGeometry(shape)
-                elif ending == ".fgb":
-                    raise KrigboxError(
-                        tr("FlatGeobuf drops rows without a geometry. End the name in .gpkg.")
-                    )
-                if not sink.addFeature(feature, core.QgsFeatureSink.Flag.FastInsert):
-                    raise KrigboxError(unwritable(output.name, sink.lastError()))
-            sink.flushBuffer()
-        finally:
-            del sink  # closes the file
-        return found
-
-    title = output.label[:1].lower() + output.label[1:]
-    height = -50 if table else 1 + (geometry[0] == compat.WKB_POINT)
-    if destination == VectorOutput.PROVIDER:
-        run.staging.last(lambda: present(run, output.name, fill(run.values), title, style, height))
-    else:
-        fill({output.name: str(run.staging.path(destination))})
-        present(run, output.name, destination, title, style, height)
+    try:
+        sink, found = open_sink(columns, kind, table.crs, options)
+    except core.QgsProcessingException as error:
+        raise KrigboxError(unwritable(name, error)) from error
+    try:
+        for shape, attributes in table.rows():
+            checkpoint()
+            feature = core.QgsFeature(columns)
+            feature.setAttributes([_inert(_cell(a)) if sheet else _cell(a) for a in attributes])
+            if shape is not None:
+                feature.setGeometry(shape)
+            elif ending == ".fgb":
+                raise KrigboxError(
+                    tr("FlatGeobuf drops rows without a geometry. End the name in .gpkg.")
+                )
+            if not sink.addFeature(feature, core.QgsFeatureSink.Flag.FastInsert):
+                raise KrigboxError(unwritable(name, sink.lastError()))
+        sink.flushBuffer()
+    finally:
+        del sink  # closes the file
+    return found
 
 
-def write_table(
-    run: Run,
-    output: VectorOutput,
+def plain_table(
     columns: Mapping[str, type],
     rows: Sequence[Sequence[Any]],
+    kind: Any = compat.WKB_NONE,
     shapes: Sequence[Any] | None = None,
     crs: Any = None,
-    style: Style | None = None,
-) -> None:
-    """Write rows, with a geometry each if `shapes` are given. Does nothing if skipped."""
-    if not run[output]:
-        return
-    kind = {compat.POINTS: compat.WKB_POINT, compat.POLYGONS: compat.WKB_MULTIPOLYGON}
-    geometry = kind.get(output.kind, compat.WKB_NONE), crs or core.QgsCoordinateReferenceSystem()
-    fields = [compat.new_field(name, kind) for name, kind in columns.items()]
+) -> Table:
+    """Rows of our own, with a geometry each if `shapes` are given."""
+    fields = [compat.new_field(*column) for column in columns.items()]
     pairs = list(zip(shapes or [None] * len(rows), map(list, rows)))
-    _write(run, output, fields, geometry, lambda: pairs, style)
+    return Table(fields, kind, crs or core.QgsCoordinateReferenceSystem(), lambda: pairs)
 
 
 def point_geometry(xy: Array) -> Any:
@@ -120,21 +100,12 @@ def point_geometry(xy: Array) -> Any:
     return core.QgsGeometry.fromPointXY(core.QgsPointXY(*xy.tolist()))
 
 
-def write_points(
-    run: Run,
-    output: VectorOutput,
-    points: Points,
-    columns: Mapping[str, Array],
-    style: Style | None = None,
-    reorder: bool = False,
-) -> None:
-    """Write points with their attributes and new columns, in input order unless `reorder`.
+def point_table(points: Points, columns: Mapping[str, Array], reorder: bool = False) -> Table:
+    """Points with their attributes and new columns, in input order unless `reorder`.
 
     The new columns keep their names, so an input field of the same name is renamed. An integer
     column's -1 is written as NULL.
     """
-    if not run[output]:
-        return
     fields = [core.QgsField(field) for field in points.source.fields()]
     taken = {field.name().lower() for field in fields} | set(columns)
     for field in fields:
@@ -158,7 +129,7 @@ def write_points(
         pairs = sorted(matched(), key=lambda pair: pair[0]) if reorder else matched()
         return (row for _, row in pairs)
 
-    _write(run, output, fields, (compat.WKB_POINT, points.source.sourceCrs()), rows, style)
+    return Table(fields, compat.WKB_POINT, points.source.sourceCrs(), rows)
 
 
 def _with_nulls(column: Array) -> list[Any]:

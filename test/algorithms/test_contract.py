@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from qgis import core
 from tools import every_interpolator, every_tool
 
-from krigbox.algorithms import compat
+from krigbox.algorithms.host import compat
 
 METRICS = "method validation refit n me mae rmse r r2 e20 e80 crps coverage iscore msse"
 

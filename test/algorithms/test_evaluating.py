@@ -8,7 +8,7 @@ from harness import AREA, MEUSE, RIVER, box, features, raster
 from numpy.testing import assert_allclose
 from qgis.core import QgsVectorLayer
 
-from krigbox.algorithms.catalogue import CATALOGUE
+from krigbox.algorithms.pipeline.catalogue import CATALOGUE
 
 ZINC = {"INPUT": MEUSE, "FIELD": "zinc", "FOLDS": 3}
 

@@ -3,27 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import IO
 
 import numpy as np
 
-from ..engine import KrigboxError, Locations
-from ..engine.arrays import Array, slices
-from ..engine.distributions import Empirical
-from ..engine.language import tr
-from ..engine.progress import checkpoint, stage, track
-from ..engine.simulation import FittedSimulation
-from .outcome import Outcome
-from .parameters import maps
-from .parameters.outputs import RasterOutput
-from .reading.canvas import Canvas, Tile
-from .reading.grid import Window
-from .surfaces import Surface, described, surfaces
-from .writing.loading import present
-from .writing.maps import MapWriter, Preview, nothing_to_map
-from .writing.rasters import RasterFile, as_cells
-from .writing.styles import raster_style
+from ...engine import KrigboxError, Locations
+from ...engine.arrays import Array, slices
+from ...engine.distributions import Empirical
+from ...engine.language import tr
+from ...engine.progress import checkpoint, stage, track
+from ...engine.simulation import FittedSimulation
+from ..parameters import maps
+from ..parameters.outputs import RasterOutput
+from ..reading.canvas import Canvas, Tile
+from ..reading.grid import Window
+from ..reports.results import Drawn, Outcome
+from ..writing.preview import Preview
+from ..writing.rasters import as_cells
+from ..writing.styles import raster_style
+from .mapping import MapWriter, nothing_to_map
+from .outputs import open_raster, present
+from .run import Run
+from .surfaces import Surface, described, shown, surfaces
 
 OUTPUT_REALIZATIONS = RasterOutput(
     "OUTPUT_REALIZATIONS", tr("Realizations"), tr("One band for each realization, nugget included.")
@@ -32,24 +33,11 @@ _SHOWN, _CHECKED, _CHECKED_CELLS = 2, 20, 3000
 _VALUES_PER_STEP = 4_000_000
 
 
-@dataclass
-class Drawn:
-    """What is kept of the realizations."""
-
-    #: The mapped area, and each realization's area above the threshold.
-    area: float
-    areas: list[float] = field(default_factory=list)
-    #: The first few as maps; and the first twenty at some cells, to check what they reproduce.
-    previews: list[Preview] = field(default_factory=list)
-    checked: list[Array] = field(default_factory=list)
-    checked_at: Array = field(default_factory=lambda: np.empty((0, 2)))
-
-
 class Simulator:
     """Realizations go to a working file as they come, and are read back a few cells at a time."""
 
-    def __init__(self, outcome: Outcome, canvas: Canvas, count: int) -> None:
-        self._outcome, self._run, self._grid, self._count = outcome, outcome.run, canvas.grid, count
+    def __init__(self, run: Run, outcome: Outcome, canvas: Canvas, count: int) -> None:
+        self._outcome, self._run, self._grid, self._count = outcome, run, canvas.grid, count
         self._tiles = list(canvas.tiles())
         self._cells = np.vstack([tile.locations.coordinates for tile in self._tiles])
         if not len(self._cells):
@@ -74,10 +62,10 @@ class Simulator:
     def _draw(self, spool: IO[bytes] | None) -> Drawn:
         run, destination = self._run, self._run[OUTPUT_REALIZATIONS]
         names = [tr("realization {number}", number=n + 1) for n in range(self._count)]
-        file = RasterFile(run, destination, self._grid, names) if destination else None
+        file = open_raster(run, destination, self._grid, names) if destination else None
         checked = np.random.default_rng(0).permutation(len(self._cells))[:_CHECKED_CELLS]
-        drawn = Drawn(float(self._areas.sum()), checked_at=self._cells[checked])
         low, high, level = run[maps.MINIMUM], run[maps.MAXIMUM], run[maps.THRESHOLD]
+        drawn = Drawn(float(self._areas.sum()), checked_at=self._cells[checked], threshold=level)
         realizations = self._outcome.fitted.part(FittedSimulation).realizations(
             self._cells, self._count
         )
@@ -122,7 +110,7 @@ class Simulator:
                 tile.window,
                 [tile.spread(v) for v in self._summaries(spool, chosen, tile, part.start)],
             )
-        self._outcome.previews = {one.output.name: p for one, p in zip(chosen, writer.finish())}
+        self._outcome.maps = shown(chosen, writer.finish())
 
     def _summaries(self, spool: IO[bytes], chosen: list[Surface], tile: Tile, first: int) -> Array:
         layers = np.empty((len(chosen), len(tile.locations)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..engine import (
+from ...engine import (
     Fitted,
     KrigboxError,
     Method,
@@ -15,14 +15,14 @@ from ..engine import (
     cross_validate,
     score_prediction,
 )
-from ..engine.language import tr
-from .parameters import maps
-from .parameters.samples import SEED
-from .reading.survey import Survey
-from .reading.targets import Targets
+from ...engine.language import tr
+from ..parameters import maps
+from ..parameters.samples import SEED
+from ..reading.survey import Survey
+from ..reading.targets import Targets
+from ..writing.styles import graduated_style
+from .outputs import save_points
 from .run import Run
-from .writing.styles import graduated_style
-from .writing.tables import write_points
 
 
 def cross_validation(
@@ -49,12 +49,12 @@ def validate(run: Run, survey: Survey, method: Method, fitted: Fitted) -> Valida
     except KrigboxError as error:
         if scheme != "auto":
             raise
-        run.warn(tr("There is no validation, because a fold failed: {error}", error=error))
+        run.log.warn(tr("There is no validation, because a fold failed: {error}", error=error))
         return None
     metrics = validation.metrics
     give_scores(run, metrics)
     if metrics.n < len(survey.samples):
-        run.inform(
+        run.log.inform(
             tr(
                 "Validation scored {n:,} of the {count:,} samples.",
                 n=metrics.n,
@@ -62,7 +62,7 @@ def validate(run: Run, survey: Survey, method: Method, fitted: Fitted) -> Valida
             )
         )
     if metrics.r2 < 0.02:
-        run.warn(
+        run.log.warn(
             tr(
                 "In validation the map predicts hardly better than the mean of the samples. They "
                 "may have no spatial structure at this spacing, or be ruled by a few extremes."
@@ -90,7 +90,7 @@ def write_targets(run: Run, targets: Targets, prediction: Prediction) -> None:
     lower, upper = prediction.interval(run[maps.CONFIDENCE])
     columns = {"predicted": predicted, "sd": prediction.sd, "lower": lower, "upper": upper}
     style = graduated_style("predicted", predicted)
-    write_points(run, maps.OUTPUT_POINTS, targets.points, columns, style)
+    save_points(run, maps.OUTPUT_POINTS, targets.points, columns, style)
 
 
 def write_validation_points(run: Run, survey: Survey, validation: Validation | None) -> None:
@@ -113,4 +113,4 @@ def write_validation_points(run: Run, survey: Survey, validation: Validation | N
         "fold": folds,
     }
     style = graduated_style("error", error, "difference") if validation else None
-    write_points(run, maps.OUTPUT_VALIDATION, survey.points, columns, style)
+    save_points(run, maps.OUTPUT_VALIDATION, survey.points, columns, style)

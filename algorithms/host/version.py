@@ -6,5 +6,5 @@ from configparser import ConfigParser
 from pathlib import Path
 
 _metadata = ConfigParser(interpolation=None)
-_metadata.read(Path(__file__).resolve().parents[1] / "metadata.txt", encoding="utf-8")
+_metadata.read(Path(__file__).resolve().parents[2] / "metadata.txt", encoding="utf-8")
 VERSION = _metadata["general"]["version"]

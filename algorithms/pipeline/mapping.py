@@ -14,12 +14,11 @@ from ...engine.language import tr
 from ...engine.parallel import parallel_stream
 from ..reading.canvas import Canvas, Tile
 from ..reading.grid import Grid, Window
-from ..run import Run
-from .loading import present
-from .rasters import RasterFile, as_cells
-from .styles import raster_style
-
-PREVIEW_CELLS = 500
+from ..writing.preview import Preview
+from ..writing.rasters import as_cells
+from ..writing.styles import raster_style
+from .outputs import open_raster, present
+from .run import Run
 
 
 @dataclass(frozen=True)
@@ -33,36 +32,6 @@ class Map:
     ramp: str = "value"
 
 
-class Preview:
-    """Every nth cell of a raster, for its colours and the report; and its true extremes."""
-
-    def __init__(self, grid: Grid) -> None:
-        self.grid = grid
-        self._step = -(-max(grid.columns, grid.rows) // PREVIEW_CELLS)
-        self.cells = np.full((-(-grid.rows // self._step), -(-grid.columns // self._step)), np.nan)
-        self.low, self.high = np.inf, -np.inf
-
-    def add(self, window: Window, values: Array) -> None:
-        """Take in one window's values."""
-        self.low = np.fmin(self.low, np.fmin.reduce(values))
-        self.high = np.fmax(self.high, np.fmax.reduce(values))
-        step = self._step
-        top, left = -window.row % step, -window.column % step
-        kept = values.reshape(window.rows, -1)[top::step, left::step]
-        row, column = -(-window.row // step), -(-window.column // step)
-        self.cells[row : row + kept.shape[0], column : column + kept.shape[1]] = kept
-
-    @property
-    def empty(self) -> bool:
-        """Whether every cell is NoData."""
-        return bool(self.low > self.high)
-
-    def values(self) -> Array:
-        """The sampled values, with both extremes."""
-        known = self.cells[~np.isnan(self.cells)]
-        return np.r_[self.low, known[:: len(known) // 20_000 | 1], self.high]
-
-
 class MapWriter:
     """The files and previews of several maps."""
 
@@ -70,7 +39,7 @@ class MapWriter:
         self._run, self._maps = run, maps
         self.previews = [Preview(grid) for _ in maps]
         self._files = [
-            RasterFile(run, one.destination, grid, [one.title]) if one.destination else None
+            open_raster(run, one.destination, grid, [one.title]) if one.destination else None
             for one in maps
         ]
 

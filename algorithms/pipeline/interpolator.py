@@ -3,33 +3,35 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
-from ..engine import Bounded, KrigboxError, Method, Transformed, format_variogram
-from ..engine.arrays import Array
-from ..engine.kriging import FittedKriging
-from ..engine.language import tr
-from ..engine.methods.transformed import block_refusal
-from ..engine.progress import stage
+from ...engine import Bounded, KrigboxError, Method, Transformed, format_variogram
+from ...engine.arrays import Array
+from ...engine.kriging import FittedKriging
+from ...engine.language import tr
+from ...engine.methods.transformed import block_refusal
+from ...engine.progress import stage
+from ..parameters import maps
+from ..parameters.kinds import Choice, Parameters
+from ..parameters.kriging import BLOCK, FITTED_VARIOGRAM
+from ..parameters.outputs import Destination, Value
+from ..parameters.samples import FIELD, INPUT, READING, SEED, WEIGHT_FIELD
+from ..reading.canvas import Canvas
+from ..reading.survey import Survey
+from ..reading.targets import Targets
+from ..reports.interpolation import interpolation_report
+from ..reports.page import Page
+from ..reports.results import Outcome
+from ..writing.metrics import METRIC_COLUMNS, metric_row
 from . import scoring
 from .algorithm import Algorithm
-from .outcome import Outcome
-from .parameters import maps
-from .parameters.kinds import Choice, Parameters
-from .parameters.kriging import BLOCK, FITTED_VARIOGRAM
-from .parameters.outputs import Destination, Value
-from .parameters.samples import FIELD, INPUT, READING, SEED, WEIGHT_FIELD
-from .reading.canvas import Canvas
-from .reading.survey import Survey, read_survey
-from .reading.targets import Targets, read_targets
-from .reports.interpolation import interpolation_report
-from .reports.page import Page
+from .inputs import canvas_of, survey_of, targets_of
+from .outputs import save_report, save_table
 from .run import Run
 from .surfaces import RASTERS, map_surfaces, require_threshold, surfaces
-from .writing.metrics import METRIC_COLUMNS, metric_row
-from .writing.tables import write_table
 
 _REPORT_CELLS = 160
 
@@ -68,68 +70,68 @@ class Interpolator(Algorithm):
         """What follows the id in the `method` column, if anything."""
         return ""
 
-    def add_results(self, outcome: Outcome) -> None:
+    def add_results(self, run: Run, outcome: Outcome) -> None:
         """Give the method's own values and vector outputs."""
 
-    def describe(self, page: Page, outcome: Outcome) -> None:
+    def describe(self, run: Run, page: Page, outcome: Outcome) -> None:
         """Add the method's own diagnostics to the report."""
 
     def transformed(self, run: Run, method: Method) -> Method:
         """The method under the run's transform."""
         return method if run[self.transform] == "none" else Transformed(method, run[self.transform])
 
-    def draw(self, outcome: Outcome, canvas: Canvas) -> None:
+    def draw(self, run: Run, outcome: Outcome, canvas: Canvas) -> None:
         """Compute the rasters."""
-        chosen = surfaces(outcome.run, outcome.fitted)
-        outcome.previews = map_surfaces(outcome.run, canvas, chosen, outcome.fitted.predict)
+        chosen = surfaces(run, outcome.fitted)
+        outcome.maps = map_surfaces(run, canvas, chosen, outcome.fitted.predict)
 
     def canvas(self, run: Run, survey: Survey) -> Canvas | None:
         """The grid of the rasters; a coarse one if only the report needs maps."""
         if run.wants(*RASTERS):
             survey.covariates.require_rasters()
-            return Canvas(run, survey)
+            return canvas_of(run, survey)
         if run.wants(maps.OUTPUT_REPORT) and not survey.covariates.fields:
-            return Canvas(run, survey).coarsened(_REPORT_CELLS)
+            return canvas_of(run, survey).coarsened(_REPORT_CELLS)
         return None
 
     def execute(self, run: Run) -> None:
         require_threshold(run)
         if run.optional(BLOCK) and run[self.transform] != "none":
             raise KrigboxError(block_refusal())
-        survey = read_survey(run)
+        survey = survey_of(run)
         method = bounded(run, self.transformed(run, self.method(run, survey)))
-        targets, canvas = read_targets(run, survey), self.canvas(run, survey)
+        targets, canvas = targets_of(run, survey), self.canvas(run, survey)
         refits = run[maps.VALIDATION] in ("kfold", "spatial") or not method.has_leave_one_out
         validated = 0.55 if refits and run[maps.VALIDATION] != "none" else 0.2
         with stage(0.02, 0.15):
             fitted = method.fit(survey.samples)
-        run.tell(fitted.notes)
+        run.log.tell(fitted.notes)
         label = ":".join(filter(None, (self.key, self.variant(run))))
-        outcome = Outcome(run, survey, fitted, label, canvas)
-        self._give_variogram(outcome)
+        outcome = Outcome(survey, fitted, label, canvas, run[maps.CONFIDENCE], run[self.transform])
+        self._give_variogram(run, outcome)
         with stage(0.15, validated):
             validation = scoring.validate(run, survey, method, fitted)
         outcome.validations += [validation] if validation else []
         with stage(validated, 0.93):
-            self._predict(outcome, targets)
+            self._predict(run, outcome, targets)
         with stage(0.93, 1.0):
             scoring.write_validation_points(run, survey, validation)
             rows = [metric_row(label, one) for one in outcome.validations]
-            write_table(run, maps.OUTPUT_METRICS, METRIC_COLUMNS, rows)
-            self.add_results(outcome)
+            save_table(run, maps.OUTPUT_METRICS, METRIC_COLUMNS, rows)
+            self.add_results(run, outcome)
             if run.wants(maps.OUTPUT_REPORT):
-                interpolation_report(outcome, self.describe).save()
+                save_report(run, interpolation_report(outcome, partial(self.describe, run)))
 
-    def _give_variogram(self, outcome: Outcome) -> None:
+    def _give_variogram(self, run: Run, outcome: Outcome) -> None:
         kriging = outcome.fitted.find(FittedKriging)
         if kriging and FITTED_VARIOGRAM in self.returned:
-            outcome.run.give(FITTED_VARIOGRAM.name, format_variogram(kriging.variogram))
-            outcome.run.feedback.pushInfo(
+            run.give(FITTED_VARIOGRAM.name, format_variogram(kriging.variogram))
+            run.log.feedback.pushInfo(
                 tr("Variogram: {model}", model=format_variogram(kriging.variogram, 4))
             )
 
-    def _predict(self, outcome: Outcome, targets: Targets | None) -> None:
-        run, predicted = outcome.run, [np.empty(0)]
+    def _predict(self, run: Run, outcome: Outcome, targets: Targets | None) -> None:
+        predicted = [np.empty(0)]
         share = 0.0 if targets is None else 0.3 if outcome.canvas else 1.0
         if targets is not None:
             with stage(0.0, share):
@@ -140,10 +142,10 @@ class Interpolator(Algorithm):
             predicted.append(prediction.statistic(run[maps.STATISTIC]))
         if outcome.canvas:
             with stage(share, 1.0):
-                self.draw(outcome, outcome.canvas)
-        preview = outcome.previews.get(maps.OUTPUT.name)
-        if preview and not preview.empty:
-            predicted.append(preview.values())
+                self.draw(run, outcome, outcome.canvas)
+        mapped = outcome.maps.get(maps.OUTPUT.name)
+        if mapped and not mapped.preview.empty:
+            predicted.append(mapped.preview.values())
         _warn_of_extremes(run, np.concatenate(predicted), outcome.survey.samples.values)
 
 
@@ -151,7 +153,7 @@ def _warn_of_extremes(run: Run, predicted: Array, values: Array) -> None:
     low, high = values.min(), values.max()
     lowest, highest = np.nanmin(np.r_[predicted, low]), np.nanmax(np.r_[predicted, high])
     if lowest < -1e-9 * high and low >= 0:
-        run.warn(
+        run.log.warn(
             tr(
                 "Some predictions are negative, down to {lowest:.3g}, though no sample is. If "
                 "that is impossible, use a transform or set MINIMUM to 0.",
@@ -159,7 +161,7 @@ def _warn_of_extremes(run: Run, predicted: Array, values: Array) -> None:
             )
         )
     if max(highest - high, low - lowest) > high - low + 1e-6 * abs(high):
-        run.warn(
+        run.log.warn(
             tr(
                 "Some predictions reach {extreme:.3g}, far beyond the samples' {low:.4g} to "
                 "{high:.4g}. Trends and logarithms run away where there are no samples: use a "

@@ -6,14 +6,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Callable
 
-from ..engine import Fitted, KrigboxError, Locations, Prediction
-from ..engine.arrays import Array
-from ..engine.language import tr
-from .parameters import maps
-from .parameters.outputs import Destination
-from .reading.canvas import Canvas
+from ...engine import Fitted, KrigboxError, Locations, Prediction
+from ...engine.arrays import Array
+from ...engine.language import tr
+from ..parameters import maps
+from ..parameters.outputs import Destination
+from ..reading.canvas import Canvas
+from ..reports.results import ShownMap
+from ..writing.preview import Preview
+from .mapping import Map, write_maps
 from .run import Run
-from .writing.maps import Map, Preview, write_maps
 
 RASTERS = (
     maps.OUTPUT,
@@ -80,23 +82,27 @@ def surfaces(run: Run, fitted: Fitted) -> list[Surface]:
             lambda p, at: p.statistic(statistic) - fitted.trend(at),
         ),
     ]
-    shown = (maps.OUTPUT, maps.OUTPUT_UNCERTAINTY) if run.wants(maps.OUTPUT_REPORT) else ()
-    return [one for one in every if run.wants(one.output) or one.output in shown]
+    reported = (maps.OUTPUT, maps.OUTPUT_UNCERTAINTY) if run.wants(maps.OUTPUT_REPORT) else ()
+    return [one for one in every if run.wants(one.output) or one.output in reported]
 
 
 def map_surfaces(
     run: Run, canvas: Canvas, chosen: Sequence[Surface], predict: Callable[[Locations], Prediction]
-) -> dict[str, Preview]:
+) -> dict[str, ShownMap]:
     """Compute the surfaces, and write those that have a destination."""
 
     def compute(locations: Locations) -> list[Array]:
         prediction = predict(locations)
         return [one.values(prediction, locations) for one in chosen]
 
-    previews = write_maps(run, canvas, described(run, chosen), compute)
-    return {one.output.name: preview for one, preview in zip(chosen, previews)}
+    return shown(chosen, write_maps(run, canvas, described(run, chosen), compute))
 
 
 def described(run: Run, chosen: Sequence[Surface]) -> list[Map]:
     """The surfaces as maps to write."""
     return [Map(one.output.name, run[one.output], one.title, one.ramp) for one in chosen]
+
+
+def shown(chosen: Sequence[Surface], previews: Sequence[Preview]) -> dict[str, ShownMap]:
+    """The surfaces as maps to draw, by output name."""
+    return {one.output.name: ShownMap(one.title, one.ramp, p) for one, p in zip(chosen, previews)}

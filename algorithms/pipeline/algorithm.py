@@ -10,17 +10,17 @@ from typing import Any, ClassVar
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
 from qgis.PyQt.QtGui import QIcon
 
-from ..engine import CancelledError, KrigboxError, monitored, use_threads
-from ..engine.language import tr
-from ..engine.packages import LazyModule, spatial
-from . import compat
-from .parameters.kinds import Parameters
-from .parameters.maps import OUTPUT_REPORT
-from .parameters.outputs import Destination, Value
+from ...engine import CancelledError, KrigboxError, monitored, use_threads
+from ...engine.language import tr
+from ...engine.packages import LazyModule, spatial
+from ..host import compat
+from ..parameters.kinds import Parameters
+from ..parameters.maps import OUTPUT_REPORT
+from ..parameters.outputs import Destination, Value
+from .destinations import prepare_destinations
 from .run import Run
-from .writing.destinations import prepare_destinations
 
-ICONS = Path(__file__).resolve().parents[1] / "icons"
+ICONS = Path(__file__).resolve().parents[2] / "icons"
 GROUPS = {
     "explore": tr("Explore"),
     "interpolate": tr("Interpolate"),
@@ -112,7 +112,7 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         run = Run(self, parameters, context, feedback)
         try:
-            with run.staging, monitored(run), use_threads(compat.thread_limit(context)):
+            with run.staging, monitored(run.log), use_threads(compat.thread_limit(context)):
                 for package in (spatial, *self.needs):
                     package.require()
                 prepare_destinations(run)
@@ -131,6 +131,6 @@ class Algorithm(QgsProcessingAlgorithm):
                 error=error,
             )
         else:
-            run.feedback.setProgress(100)
+            run.log.feedback.setProgress(100)
             return run.results
         raise QgsProcessingException(problem)

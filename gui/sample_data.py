@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 
+from ..algorithms.writing.styles import graduated_style, outline_style
 from ..engine.language import tr
-from .writing.styles import graduated_style, outline_style
 
 FOLDER = Path(__file__).resolve().parents[1] / "sample_data"
 

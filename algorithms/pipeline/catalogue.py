@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Callable
 
-from .. import engine
-from ..engine.language import tr
-from ..engine.learning.regressors import REGRESSORS
-from ..engine.packages import LazyModule, minisom, sklearn_svm, sklearn_tree
-from .parameters.learning import REGRESSOR
+from ... import engine
+from ...engine.language import tr
+from ...engine.learning.regressors import REGRESSORS
+from ...engine.packages import LazyModule, minisom, sklearn_svm, sklearn_tree
+from ..parameters.learning import REGRESSOR
 
 
 @dataclass(frozen=True)

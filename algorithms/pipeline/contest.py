@@ -3,41 +3,22 @@
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine import (
-    Automatic,
-    Fitted,
-    KrigboxError,
-    Method,
-    Samples,
-    Transformed,
-    Validation,
-)
-from ..engine.language import tr
-from ..engine.progress import stage
-from ..engine.validation.comparison import Standing, standings
+from ...engine import Automatic, Fitted, KrigboxError, Method, Samples, Transformed
+from ...engine.language import tr
+from ...engine.progress import stage
+from ...engine.validation.comparison import standings
+from ..parameters import maps
+from ..parameters.samples import SEED
+from ..reading.targets import Targets
+from ..reports.results import Contestant
 from .catalogue import OPEN_TO_COVARIATES, Entry
 from .interpolator import bounded
-from .parameters import maps
-from .parameters.samples import SEED
-from .reading.targets import Targets
 from .run import Run
 from .scoring import cross_validation, score_targets
-
-
-@dataclass
-class Contestant:
-    """One method's results. A failure leaves a `note` and no validations."""
-
-    entry: Entry
-    validations: dict[str, Validation] = field(default_factory=dict)
-    standings: dict[str, Standing] = field(default_factory=dict)
-    fitted: Fitted | None = None
-    seconds: float = 0.0
-    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -65,7 +46,7 @@ def compete(
     run: Run, entry: Entry, samples: Samples, targets: Targets | None, mapped: bool
 ) -> Contestant:
     """Validate one method, and fit it to all samples if targets or maps need that."""
-    contestant, start = Contestant(entry), time.perf_counter()
+    contestant, start = Contestant(entry.key, entry.label), time.perf_counter()
     try:
         if entry.covariates and not samples.columns:
             raise KrigboxError(tr("This method needs covariates. Give rasters or fields."))
@@ -86,7 +67,7 @@ def compete(
         contestant.fitted = fitted if mapped else None
     except (KrigboxError, np.linalg.LinAlgError, MemoryError) as error:
         contestant.note = str(error) or type(error).__name__
-        run.warn(tr("{method} did not run: {reason}", method=entry.key, reason=contestant.note))
+        run.log.warn(tr("{method} did not run: {reason}", method=entry.key, reason=contestant.note))
     contestant.seconds = time.perf_counter() - start
     return contestant
 

@@ -13,11 +13,12 @@ from qgis.core import QgsDataSourceUri, QgsProviderRegistry, QgsVectorFileWriter
 
 from ...engine.errors import KrigboxError
 from ...engine.language import tr
+from ..host.layers import file_of
 from ..parameters.kinds import Raster, Rasters, Source
 from ..parameters.outputs import Destination, FolderOutput, RasterOutput, VectorOutput
-from ..run import Run, file_of
-from .formats import raster_driver
-from .staging import unwritable
+from ..writing.formats import raster_driver
+from ..writing.staging import unwritable
+from .run import Run
 
 # Any other format may keep its CRS in a .prj file, which files of one stem would share.
 _SELF_CONTAINED = ".tif .tiff .gpkg .html .csv .xlsx .ods .geojson .fgb .nc .img .vrt .sqlite"

@@ -3,35 +3,34 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, TypeVar, cast
 
 from qgis import core
 
-from ..engine import Note
-from .parameters.kinds import Parameter, evaluated, is_blank
-from .parameters.outputs import Destination
-from .writing.staging import Staging
+from ..host.layers import file_of
+from ..host.log import Log
+from ..parameters.kinds import Parameter, evaluated, is_blank
+from ..parameters.outputs import Destination
+from ..writing.staging import Staging
 
 T = TypeVar("T")
 
 
 class Run:
-    """`run[PARAMETER]` is that parameter's value. It is also the engine's progress monitor."""
+    """`run[PARAMETER]` is that parameter's value."""
 
     def __init__(
         self, algorithm: Any, values: Mapping[str, Any], context: Any, feedback: Any
     ) -> None:
         self.algorithm, self.values, self.context = algorithm, values, context
-        self.feedback = feedback or core.QgsProcessingFeedback()
+        self.log = Log(feedback)
         self.staging = Staging()
-        self.notes: list[Note] = []
         self.results: dict[str, Any] = {value.name: None for value in algorithm.returned}
         #: The height of each loaded layer, by its id.
         self.stack: dict[str, int] = {}
         self._declared: dict[str, Parameter[Any]] = {p.name: p for p in algorithm.declared()}
         self._read: dict[str, Any] = {}
-        self._percent = 0.0
 
     def __contains__(self, parameter: Parameter[Any]) -> bool:
         return parameter.name in self._declared
@@ -93,35 +92,3 @@ class Run:
         if isinstance(given, str) and given:
             return core.QgsProcessingUtils.mapLayerFromString(given, self.context)
         return given if isinstance(given, core.QgsMapLayer) else None
-
-    def tell(self, notes: Iterable[Note]) -> None:
-        """Log each note once, and keep it for the report."""
-        for note in notes:
-            if note not in self.notes:
-                self.notes.append(note)
-                (self.feedback.pushWarning if note.warning else self.feedback.pushInfo)(note.text)
-
-    def inform(self, text: str) -> None:
-        """Log a fact for the report."""
-        self.tell([Note(text)])
-
-    def warn(self, text: str) -> None:
-        """Log a warning for the report."""
-        self.tell([Note(text, warning=True)])
-
-    def report(self, fraction: float) -> None:
-        """Move the progress bar, never backwards."""
-        if 100 * fraction >= self._percent + 0.5:
-            self._percent = 100 * fraction
-            self.feedback.setProgress(self._percent)
-
-    def cancelled(self) -> bool:
-        """Whether the user has pressed Cancel."""
-        return self.feedback.isCanceled()
-
-
-def file_of(layer: Any) -> str:
-    """The path of the local file behind a layer; empty if there is none."""
-    registry = core.QgsProviderRegistry.instance()
-    path = registry.decodeUri(layer.providerType(), layer.source()).get("path") or ""
-    return "" if "://" in path or "password" in layer.source().lower() else path

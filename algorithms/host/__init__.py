@@ -1,0 +1,1 @@
+"""QGIS as the host: its versions, its log and progress, and its layers."""

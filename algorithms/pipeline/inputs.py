@@ -1,0 +1,76 @@
+"""Hands each reader its source and its settings from a run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...engine import KrigboxError
+from ...engine.language import tr
+from ..parameters import maps, samples
+from ..parameters.kriging import BLOCK
+from ..reading.canvas import MOST_CELLS, Canvas, CanvasSettings
+from ..reading.covariates import CovariateSettings
+from ..reading.numbers import Parsing
+from ..reading.survey import Survey, SurveySettings, read_survey
+from ..reading.targets import Targets, read_locations
+from .run import Run
+
+
+def parsing_of(run: Run) -> Parsing:
+    """The run's rules for text values."""
+    return Parsing(**run.arguments(*samples.PARSING))
+
+
+def survey_of(
+    run: Run, field: str = "", numeric: Sequence[str] = (), carried: Sequence[str] = ()
+) -> Survey:
+    """The samples of `field`, by default `FIELD`."""
+    covariates = CovariateSettings(
+        run.optional(samples.COVARIATES) or (),
+        run.optional(samples.COVARIATE_FIELDS) or (),
+        run.optional(samples.CATEGORICAL) or "",
+    )
+    settings = SurveySettings(
+        field=field or run[samples.FIELD],
+        parsing=parsing_of(run),
+        operations=run.context.transformContext(),
+        weight=run.optional(samples.WEIGHT_FIELD) or "",
+        numeric=numeric,
+        carried=carried,
+        duplicates=run.optional(samples.DUPLICATES),
+        transform=run.optional(maps.TRANSFORM) or "none",
+        covariates=covariates,
+        domains=run.optional(samples.DOMAINS),
+        domain_field=run.optional(samples.DOMAIN_FIELD) or "",
+    )
+    return read_survey(run[samples.INPUT], settings, run.log)
+
+
+def canvas_of(run: Run, survey: Survey, most_cells: int = MOST_CELLS) -> Canvas:
+    """The grid that the run asks for."""
+    settings = CanvasSettings(
+        cell_size=run.optional(maps.CELL_SIZE),
+        extent=run.optional(maps.EXTENT),
+        template=run.optional(maps.TEMPLATE),
+        mask=run[maps.MASK],
+        clip_to_samples=bool(run.optional(maps.CLIP_TO_SAMPLES)),
+        block=bool(run.optional(BLOCK)),
+        most_cells=most_cells,
+    )
+    return Canvas(survey, settings, run.log)
+
+
+def targets_of(run: Run, survey: Survey) -> Targets | None:
+    """The run's `TARGETS`, if it has any."""
+    if run[maps.TARGETS] is None:
+        if run.wants(maps.OUTPUT_POINTS) or run[maps.TARGET_FIELD]:
+            raise KrigboxError(
+                tr(
+                    "OUTPUT_POINTS and TARGET_FIELD need target points. Give TARGETS, or leave "
+                    "them out."
+                )
+            )
+        return None
+    return read_locations(
+        run[maps.TARGETS], run[maps.TARGET_FIELD], parsing_of(run), survey, run.log
+    )

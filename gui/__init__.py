@@ -1,0 +1,1 @@
+"""What only the desktop loads. Nothing but `plugin.py` imports it."""
