@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from .host import compat
 from .host.version import VERSION
 from .pipeline.algorithm import ICONS, Algorithm
 from .tools.auto_interpolate import AutoInterpolateAlgorithm
@@ -28,6 +31,7 @@ from .tools.stratified_kriging import StratifiedKrigingAlgorithm
 from .tools.svr_kriging import SvrKrigingAlgorithm
 from .tools.universal_kriging import UniversalKrigingAlgorithm
 from .tools.variogram import VariogramAlgorithm
+from .writing.formats import raster_formats, vector_extensions
 
 ALGORITHMS: tuple[type[Algorithm], ...] = (
     ExploreAlgorithm,
@@ -71,6 +75,15 @@ class KrigboxProvider(QgsProcessingProvider):
 
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return list(dict.fromkeys(extension for _, extension in raster_formats()))
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[Any]:
+        return compat.format_choices(raster_formats())
+
+    def supportedOutputVectorLayerExtensions(self) -> list[str]:
+        return vector_extensions()
 
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:

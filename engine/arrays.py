@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .packages import spatial
 from .progress import checkpoint
 
-Array = NDArray[Any]
+if TYPE_CHECKING:
+    Array = np.ndarray[Any, np.dtype[Any]]
+else:  # numpy 1.20 has no generic array type
+    Array = np.ndarray
 
 
 def slices(count: int, size: int) -> list[slice]:

@@ -55,6 +55,13 @@ DIAMOND = _first("Qgis.MarkerShape.Diamond", "QgsSimpleMarkerSymbolLayerBase.Sha
 WKT_FOR_GDAL = _first(
     "Qgis.CrsWktVariant.PreferredGdal", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL"
 )
+ALPHA = _first(
+    "Qgis.RasterColorInterpretation.AlphaBand", "QgsRaster.ColorInterpretation.AlphaBand"
+)
+PICTURES = tuple(_first(f"Qgis.DataType.{name}") for name in ("ARGB32", "ARGB32_Premultiplied"))
+RASTER_HINT, VECTOR_HINT = (
+    _first(f"QgsProcessingUtils.LayerHint.{name}") for name in ("Raster", "Vector")
+)
 
 
 def new_field(name: str, kind: type) -> Any:
@@ -81,6 +88,17 @@ def set_stacking(details: Any, height: int) -> None:
     """Ask for a loaded layer to go above those of lesser height, where QGIS can do that."""
     if hasattr(details, "layerSortKey"):
         details.layerSortKey = height
+
+
+def chosen_format(output: Any) -> str:
+    """The GDAL driver that QGIS 4 lets the user choose beside a file's name."""
+    return output.format() if hasattr(output, "format") else ""
+
+
+def format_choices(pairs: list[tuple[str, str]]) -> list[Any]:
+    """Drivers and extensions as QGIS 4 asks for them, which changed after 4.0."""
+    pair = getattr(core, "QgsProcessingFormatExtensionPair", None)
+    return [pair(*one) for one in pairs] if pair else pairs
 
 
 def memory_vector_dataset() -> Any:

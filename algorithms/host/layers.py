@@ -1,14 +1,123 @@
-"""Layers as QGIS holds them."""
+"""Copies of what a run needs from a layer, taken on the main thread.
+
+The user may remove a layer at any moment, so nothing here keeps one.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from qgis import core
 
+from ...engine.language import tr
+from . import compat
 
-def file_of(layer: Any) -> str:
-    """The path of the local file behind a layer; empty if there is none."""
-    registry = core.QgsProviderRegistry.instance()
-    path = registry.decodeUri(layer.providerType(), layer.source()).get("path") or ""
-    return "" if "://" in path or "password" in layer.source().lower() else path
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a layer's data are."""
+
+    provider: str
+    source: str
+    #: The local file, and the layer in it if the source names one. Empty if there is none.
+    path: str
+    table: str
+    #: What the project adds to those data, in words.
+    additions: tuple[str, ...] = ()
+
+    @staticmethod
+    def of(layer: Any, additions: Iterable[str] = ()) -> Origin:
+        """A database or web source has no path here, since it may hold a password."""
+        provider, source = layer.providerType(), layer.source()
+        parts = core.QgsProviderRegistry.instance().decodeUri(provider, source)
+        path = parts.get("path") or ""
+        if "://" in path or "password" in source.lower():
+            path = ""
+        if layer.dataProvider() and layer.crs() != layer.dataProvider().crs():
+            additions = [*additions, tr("the CRS that is set on the layer")]
+        return Origin(provider, source, path, parts.get("layerName") or "", tuple(additions))
+
+    @property
+    def address(self) -> str:
+        """The text by which Processing opens the same data from any folder; empty if none does."""
+        if not self.path:
+            return ""
+        if self.provider not in ("ogr", "gdal"):
+            return f"{self.provider}://{self.source}"
+        relative = self.source.startswith(self.path) and Path(self.path).exists()
+        if relative and not Path(self.path).is_absolute():
+            return str(Path(self.path).absolute()) + self.source[len(self.path) :]
+        return self.source
+
+
+class VectorSource:
+    """The features of a layer as they were when the run began.
+
+    `choice` is the `QgsProcessingFeatureSourceDefinition` with any selection, filter or limit,
+    and `chosen` is the source that QGIS made of it.
+    """
+
+    def __init__(self, layer: Any, choice: Any = None, chosen: Any = None) -> None:
+        self.name, self.crs, self.fields = layer.name(), layer.crs(), layer.fields()
+        self.kind, self.count = layer.wkbType(), layer.featureCount()
+        limits = list(_limits(choice)) if choice else []
+        self.origin = Origin.of(layer, [*limits, *_unsaved(layer)])
+        #: The data of the layers that are joined to it.
+        self.joined = [Origin.of(j.joinLayer()) for j in layer.vectorJoins() if j.joinLayer()]
+        self._request = core.QgsFeatureRequest()
+        if limits:
+            ids = [
+                f.id()
+                for f in chosen.getFeatures(
+                    core.QgsFeatureRequest().setNoAttributes(), compat.SKIP_VALIDITY_CHECKS
+                )
+            ]
+            self._request.setFilterFids(ids)
+            self.count = len(ids)
+        self._source = core.QgsVectorLayerFeatureSource(layer)
+        self._copied: list[Any] | None = None
+        if layer.providerType() == "virtual" or self.joined:  # these read from other live layers
+            self._copied = list(layer.getFeatures(self._request))
+
+    def features(self, attributes: list[int] | None = None) -> Iterable[Any]:
+        """The features, invalid geometries included, with at least the chosen attributes."""
+        if self._copied is not None:
+            return self._copied
+        request = core.QgsFeatureRequest(self._request)
+        if attributes is not None:
+            request.setSubsetOfAttributes(attributes)
+        return self._source.getFeatures(request)
+
+
+def _limits(choice: Any) -> Iterator[str]:
+    if choice.selectedFeaturesOnly:
+        yield tr("the selection")
+    if choice.featureLimit >= 0:
+        yield tr("the limit of {count} features", count=choice.featureLimit)
+    if getattr(choice, "filterExpression", ""):
+        yield tr("the filter {expression}", expression=choice.filterExpression)
+
+
+def _unsaved(layer: Any) -> Iterator[str]:
+    if layer.isModified():
+        yield tr("the unsaved edits")
+    elif layer.fields().names() != layer.dataProvider().fields().names():
+        yield tr("the joined or virtual fields")
+
+
+class RasterSource:
+    """A raster layer's grid and settings, and a provider of its own."""
+
+    def __init__(self, layer: Any) -> None:
+        self.name, self.crs, self.extent = layer.name(), layer.crs(), layer.extent()
+        self.columns, self.rows = layer.width(), layer.height()
+        provider = layer.dataProvider()
+        #: Whether the file's own NoData value counts, and the ranges that the user added.
+        self.own_no_data = provider.useSourceNoDataValue(1) or not provider.sourceHasNoDataValue(1)
+        self.no_data_ranges = [core.QgsRasterRange(one) for one in provider.userNoDataValues(1)]
+        changed = self.no_data_ranges or not self.own_no_data
+        self.origin = Origin.of(layer, [tr("the layer's NoData settings")] if changed else [])
+        self.provider = provider.clone()

@@ -1,12 +1,11 @@
-"""Each kind of parameter knows its QGIS definition and how to read its value."""
+"""A parameter knows its QGIS definition and how to read its value. These are the plain kinds."""
 
 from __future__ import annotations
 
 import math
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Generic, Optional, TypeVar
 
 from qgis import core
@@ -51,49 +50,6 @@ class Parameter(ABC, Generic[T]):
 
 
 Parameters = tuple[Parameter[Any], ...]
-
-
-@dataclass(frozen=True, eq=False)
-class Source(Parameter[Any]):
-    """A vector layer with its selection and filter; None if not given."""
-
-    polygons: bool = False
-    optional: bool = True
-
-    def define(self) -> Any:
-        kind = compat.POLYGONS if self.polygons else compat.POINTS
-        return core.QgsProcessingParameterFeatureSource(
-            self.name, self.label, [kind], optional=self.optional
-        )
-
-    def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> Any:
-        if self.optional and is_blank(values.get(self.name)):
-            return None
-        source = core.QgsProcessingParameters.parameterAsSource(definition, values, context)
-        if source is None:
-            raise KrigboxError(
-                tr("The layer for {name} cannot be opened. Check its path.", name=self.name)
-            )
-        wanted = compat.POLYGON_GEOMETRY if self.polygons else compat.POINT_GEOMETRY
-        unknown = not int(source.wkbType())
-        if core.QgsWkbTypes.geometryType(source.wkbType()) != wanted and not unknown:
-            raise KrigboxError(self._wrong_geometry(source))
-        return source
-
-    def _wrong_geometry(self, source: Any) -> str:
-        if self.polygons:
-            return tr("{name} has no polygons. Choose a polygon layer.", name=self.name)
-        if source.wkbType() == compat.WKB_NONE:
-            return tr(
-                "{name} is a table without geometry. Make points from its coordinate columns with "
-                "'Create points layer from table' first.",
-                name=self.name,
-            )
-        return tr(
-            "{name} holds lines or polygons, not points. Make points from it, for example with "
-            "'Centroids', first.",
-            name=self.name,
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -211,6 +167,43 @@ class OptionalInteger(_Numeric[Optional[int]]):
     whole = True
 
 
+_TRUTHS = {
+    **dict.fromkeys(("true", "yes", "on", "1"), True),
+    **dict.fromkeys(("false", "no", "off", "0"), False),
+}
+
+
+class Normalizing:
+    """For a definition that takes words which QGIS would misread when it copies a command."""
+
+    def normal(self, value: Any) -> Any:
+        """The value in the form that QGIS knows."""
+        raise NotImplementedError
+
+    def _ask(self, method: str, value: Any, *more: Any) -> Any:
+        return getattr(super(), method)(self.normal(value), *more)
+
+    def valueAsPythonString(self, value: Any, context: Any) -> Any:
+        return self._ask("valueAsPythonString", value, context)
+
+    def valueAsPythonComment(self, value: Any, context: Any) -> Any:
+        return self._ask("valueAsPythonComment", value, context)
+
+    def valueAsJsonObject(self, value: Any, context: Any) -> Any:
+        return self._ask("valueAsJsonObject", value, context)
+
+    def valueAsString(self, value: Any, context: Any) -> Any:
+        return self._ask("valueAsString", value, context)
+
+    def valueAsStringList(self, value: Any, context: Any) -> Any:
+        return self._ask("valueAsStringList", value, context)
+
+
+class _WordedBoolean(Normalizing, core.QgsProcessingParameterBoolean):
+    def normal(self, value: Any) -> Any:
+        return _TRUTHS.get(value.strip().lower(), value) if isinstance(value, str) else value
+
+
 @dataclass(frozen=True, eq=False)
 class Flag(Parameter[bool]):
     """On or off."""
@@ -218,149 +211,15 @@ class Flag(Parameter[bool]):
     default: bool = False
 
     def define(self) -> Any:
-        return core.QgsProcessingParameterBoolean(self.name, self.label, self.default)
+        return _WordedBoolean(self.name, self.label, self.default)
 
     def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> bool:
-        given = values.get(self.name)
+        given = evaluated(values.get(self.name), context)
         if not isinstance(given, str) or not given:
             return core.QgsProcessingParameters.parameterAsBoolean(definition, values, context)
         word = given.strip().lower()  # QGIS would take every word but `false` as true
-        if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        if word not in _TRUTHS:
             raise KrigboxError(
                 tr("{name} is '{value}'. Give true or false.", name=self.name, value=given)
             )
-        return word in ("true", "yes", "on", "1")
-
-
-class _KeyedEnum(core.QgsProcessingParameterEnum):
-    """An index enum that lets keys through. `usesStaticStrings` would refuse the numbers."""
-
-    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
-        return isinstance(value, (str, list)) or super().checkValueIsAcceptable(value, context)
-
-
-@dataclass(frozen=True, eq=False)
-class _Options(Parameter[T]):
-    #: Labels by key. The order is public API: append, never insert.
-    options: Mapping[str, str] = field(default_factory=dict)
-
-    def _key(self, value: object) -> str:
-        keys = list(self.options)
-        text = str(value).strip().lower().removesuffix(".0")
-        if text in keys:
-            return text
-        variants = [key for key in keys if key.startswith(f"{text}:")]
-        if variants:
-            return variants[0]
-        if text.isdecimal() and int(text) < len(keys):
-            return keys[int(text)]
-        raise KrigboxError(
-            tr(
-                "{name} is '{value}'. Use one of these, or its number from 0: {keys}.",
-                name=self.name,
-                value=value,
-                keys=", ".join(keys),
-            )
-        )
-
-    def _keys(self, value: object) -> list[str]:
-        parts = value if isinstance(value, list) else [value]
-        items = [
-            item for part in parts if not is_blank(part) for item in re.split("[,;]", str(part))
-        ]
-        return list(dict.fromkeys(self._key(item) for item in items))
-
-    def precheck(self, value: object) -> None:
-        if not isinstance(value, core.QgsProperty):
-            self._keys(value)
-
-
-@dataclass(frozen=True, eq=False)
-class Choice(_Options[str]):
-    """One of several options, read as its key. The default is the first unless given."""
-
-    default: str = ""
-
-    @property
-    def default_key(self) -> str:
-        """The key that holds when none is given."""
-        return self.default or next(iter(self.options))
-
-    def define(self) -> Any:
-        index = list(self.options).index(self.default_key)
-        return _KeyedEnum(self.name, self.label, list(self.options.values()), False, index)
-
-    def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> str:
-        value = evaluated(values.get(self.name), context)
-        return self.default_key if is_blank(value) else self._key(value)
-
-
-class Choices(_Options["list[str]"]):
-    """Any number of options, read as their keys."""
-
-    def define(self) -> Any:
-        return _KeyedEnum(self.name, self.label, list(self.options.values()), True, None, True)
-
-    def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> list[str]:
-        return self._keys(evaluated(values.get(self.name), context))
-
-
-class Extent(Parameter[Any]):
-    """A rectangle with its own CRS, which may be invalid; None if not given."""
-
-    def define(self) -> Any:
-        return core.QgsProcessingParameterExtent(self.name, self.label, optional=True)
-
-    def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> Any:
-        given = values.get(self.name)
-        if is_blank(given):
-            return None
-        parameters = core.QgsProcessingParameters
-        box = parameters.parameterAsExtent(definition, values, context)
-        if box.isEmpty() or not box.isFinite():
-            raise KrigboxError(
-                tr("{name} has no area. Give it as xmin,xmax,ymin,ymax [CRS].", name=self.name)
-            )
-        # For bare numbers QGIS answers with the project's CRS; they are in that of the output.
-        bare = type(given) is core.QgsRectangle or (
-            isinstance(given, str) and re.fullmatch(r"[-+.,\deE\s]+", given)
-        )
-        crs = parameters.parameterAsExtentCrs(definition, values, context)
-        return core.QgsReferencedRectangle(
-            box, core.QgsCoordinateReferenceSystem() if bare else crs
-        )
-
-
-class Raster(Parameter[Any]):
-    """A raster layer; None if not given."""
-
-    def define(self) -> Any:
-        return core.QgsProcessingParameterRasterLayer(self.name, self.label, optional=True)
-
-    def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> Any:
-        if is_blank(values.get(self.name)):
-            return None
-        layer = core.QgsProcessingParameters.parameterAsRasterLayer(definition, values, context)
-        return _opened(self.name, [layer], 1)[0]
-
-
-class Rasters(Parameter["list[Any]"]):
-    """Any number of raster layers."""
-
-    def define(self) -> Any:
-        return core.QgsProcessingParameterMultipleLayers(
-            self.name, self.label, compat.RASTER, optional=True
-        )
-
-    def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> list[Any]:
-        given = values.get(self.name)
-        if is_blank(given):
-            return []
-        layers = core.QgsProcessingParameters.parameterAsLayerList(definition, values, context)
-        return _opened(self.name, layers, len(given) if isinstance(given, list) else 1)
-
-
-def _opened(name: str, layers: list[Any], expected: int) -> list[Any]:
-    if len(layers) < expected or not all(isinstance(one, core.QgsRasterLayer) for one in layers):
-        raise KrigboxError(tr("A raster for {name} cannot be opened. Check its path.", name=name))
-    return layers
+        return _TRUTHS[word]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from ...engine.language import tr
-from .kinds import Choice, Flag, OptionalInteger, OptionalNumber, Text
+from .choices import Choice
+from .kinds import Flag, OptionalInteger, OptionalNumber, Text
 from .outputs import Value
 
 MODEL = Choice(

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from ...engine.language import tr
 from . import kriging
-from .kinds import Choice, Flag, Integer, OptionalInteger
+from .choices import Choice
+from .kinds import Flag, Integer, OptionalInteger
 
 REGRESSOR = Choice(
     "REGRESSOR",

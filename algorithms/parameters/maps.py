@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from ...engine.language import tr
 from ..host import compat
-from .kinds import Choice, Extent, Field, Flag, Integer, Number, OptionalNumber, Raster, Source
+from .choices import Choice
+from .kinds import Field, Flag, Integer, Number, OptionalNumber
+from .layers import Extent, Raster, Source
 from .outputs import RasterOutput, ReportOutput, Value, VectorOutput
 
 CELL_SIZE = OptionalNumber(

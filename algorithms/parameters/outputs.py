@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Optional
 
 from qgis import core
 
 from ...engine.language import tr
 from ..host import compat
+from ..host.address import Address
 from .kinds import Parameter, evaluated, is_blank
+
+_TEMPORARY = "TEMPORARY_OUTPUT"
 
 
 @dataclass(frozen=True, eq=False)
-class Destination(Parameter[str]):
-    """Reads as the path to write to; empty if the output is skipped."""
+class Destination(Parameter[Optional[Address]]):
+    """Reads as where to write; None if the output is skipped.
+
+    QGIS's own readers would have the file loaded whether or not the run then succeeds.
+    """
 
     #: Whether the dialog creates it unless told otherwise.
     usual: bool = False
@@ -23,20 +30,36 @@ class Destination(Parameter[str]):
     def define(self) -> Any:
         raise NotImplementedError
 
-    def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> str:
-        if not self.given(values, context):
-            return ""
-        return core.QgsProcessingParameters.parameterAsOutputLayer(
-            definition, values[self.name], context
+    def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> Address | None:
+        given = values.get(self.name)
+        if not isinstance(given, core.QgsProcessingOutputLayerDefinition):
+            text = evaluated(given, context)
+            given = core.QgsProcessingOutputLayerDefinition("" if is_blank(text) else str(text))
+        text = evaluated(given.sink, context)
+        if is_blank(text):
+            return None
+        address = Address(
+            driver=compat.chosen_format(given),
+            encoding=given.createOptions.get("fileEncoding") or context.defaultEncoding(),
+            project=given.destinationProject,
+            layer_name=given.destinationName,
+        )
+        return self._placed(address, str(text), given) or replace(
+            address, path=self._path(definition, str(text), address.driver, context)
         )
 
-    def given(self, values: Mapping[str, Any], context: Any) -> str:
-        """The destination as the user gave it."""
-        value = values.get(self.name)
-        if isinstance(value, core.QgsProcessingOutputLayerDefinition):
-            value = value.sink
-        value = evaluated(value, context)
-        return "" if is_blank(value) else str(value)
+    def _placed(self, address: Address, text: str, given: Any) -> Address | None:
+        """The address, if the text is more than a path."""
+        return None
+
+    def _path(self, definition: Any, text: str, driver: str, context: Any) -> str:
+        if text == _TEMPORARY:
+            values = {self.name: text}
+            return core.QgsProcessingParameters.parameterAsFileOutput(definition, values, context)
+        if Path(text).suffix or Path(text).is_dir():
+            return text
+        endings = core.QgsRasterFileWriter.extensionsForFormat(driver) if driver else []
+        return f"{text.rstrip('.')}.{next(iter(endings), definition.defaultFileExtension())}"
 
 
 class RasterOutput(Destination):
@@ -47,29 +70,30 @@ class RasterOutput(Destination):
             self.name, self.label, optional=True, createByDefault=self.usual
         )
 
+    def _placed(self, address: Address, text: str, given: Any) -> Address | None:
+        return address.at(text)
+
 
 @dataclass(frozen=True, eq=False)
 class VectorOutput(Destination):
-    """Features or a table. For memory or a database, it reads as `PROVIDER` and not as a path."""
+    """Features or a table."""
 
     kind: Any = compat.POINTS
-    PROVIDER = "provider:"
 
     def define(self) -> Any:
         return core.QgsProcessingParameterFeatureSink(
             self.name, self.label, self.kind, optional=True, createByDefault=self.usual
         )
 
-    def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> str:
-        given = values.get(self.name)
-        target = self.given(values, context)
-        scheme = target.partition(":")[0] if ":" in target else ""
-        appends = (
-            isinstance(given, core.QgsProcessingOutputLayerDefinition) and given.useRemapping()
-        )
-        if target == "TEMPORARY_OUTPUT" or (len(scheme) > 2 and scheme.isalnum()) or appends:
-            return self.PROVIDER
-        return super().read(definition, values, context)
+    def _placed(self, address: Address, text: str, given: Any) -> Address | None:
+        in_file = address.at(text)
+        scheme = text.partition(":")[0] if ":" in text else ""
+        provided = text == _TEMPORARY or (len(scheme) > 2 and scheme.isalnum() and not in_file)
+        if not provided and not given.useRemapping():
+            return in_file
+        sink = core.QgsProcessingOutputLayerDefinition(given)
+        sink.sink, sink.destinationProject = core.QgsProperty.fromValue(text), None
+        return replace(address, sink=sink)
 
 
 class ReportOutput(Destination):
@@ -80,19 +104,17 @@ class ReportOutput(Destination):
             self.name, self.label, tr("HTML files") + " (*.html)", None, True, self.usual
         )
 
-    def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> str:
-        if not self.given(values, context):
-            return ""
-        return core.QgsProcessingParameters.parameterAsFileOutput(definition, values, context)
 
-
-class FolderOutput(ReportOutput):
+class FolderOutput(Destination):
     """A folder, for a number of files that depends on the settings."""
 
     def define(self) -> Any:
         return core.QgsProcessingParameterFolderDestination(
             self.name, self.label, None, True, self.usual
         )
+
+    def _placed(self, address: Address, text: str, given: Any) -> Address | None:
+        return None if text == _TEMPORARY else replace(address, path=text)
 
 
 @dataclass(frozen=True)

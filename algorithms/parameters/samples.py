@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from ...engine.language import tr
-from .kinds import Choice, Field, Fields, Integer, OptionalNumber, Rasters, Source, Text
+from .choices import Choice
+from .kinds import Field, Fields, Integer, OptionalNumber, Text
+from .layers import Rasters, Source
 
 INPUT = Source(
     "INPUT",

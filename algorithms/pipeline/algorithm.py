@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProject
 from qgis.PyQt.QtGui import QIcon
 
 from ...engine import CancelledError, KrigboxError, monitored, use_threads
 from ...engine.language import tr
 from ...engine.packages import LazyModule, spatial
 from ..host import compat
+from ..host.log import Log
+from ..host.threads import on_main_thread
 from ..parameters.kinds import Parameters
 from ..parameters.maps import OUTPUT_REPORT
 from ..parameters.outputs import Destination, Value
-from .destinations import prepare_destinations
+from ..writing.loading import Delivery, load, refresh
+from .destinations import reserve_outputs
 from .run import Run
 
 ICONS = Path(__file__).resolve().parents[2] / "icons"
@@ -45,6 +48,9 @@ class Algorithm(QgsProcessingAlgorithm):
     returned: ClassVar[tuple[Value, ...]] = ()
     #: Packages besides numpy and scipy that it cannot start without.
     needs: ClassVar[tuple[LazyModule, ...]] = ()
+
+    _prepared: Run | KrigboxError | None = None
+    _written: Sequence[Delivery] = ()
 
     def execute(self, run: Run) -> None:
         """Do the work, and leave the results in `run`."""
@@ -107,15 +113,26 @@ class Algorithm(QgsProcessingAlgorithm):
             return False, str(error)
         return super().checkParameterValues(parameters, context)
 
+    def prepareAlgorithm(self, parameters: Mapping[str, Any], context: Any, feedback: Any) -> bool:
+        """On the main thread. A refusal waits for the run, whose exception reaches a script."""
+        try:
+            self._prepared = Run(self, parameters, context)
+        except KrigboxError as error:
+            self._prepared = error
+        return True
+
     def processAlgorithm(
         self, parameters: Mapping[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
-        run = Run(self, parameters, context, feedback)
+        run, self._prepared = self._prepared, None
+        if not isinstance(run, Run):
+            raise QgsProcessingException(str(run))
+        run.log, run.context = Log(feedback), context
         try:
             with run.staging, monitored(run.log), use_threads(compat.thread_limit(context)):
                 for package in (spatial, *self.needs):
                     package.require()
-                prepare_destinations(run)
+                reserve_outputs(run)
                 self.execute(run)
                 run.staging.commit()
         except CancelledError:
@@ -132,5 +149,15 @@ class Algorithm(QgsProcessingAlgorithm):
             )
         else:
             run.log.feedback.setProgress(100)
+            self._written = run.deliveries
             return run.results
         raise QgsProcessingException(problem)
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        """Only what this run has written whole is loaded."""
+        written, self._written = list(self._written), ()
+        load(written, context)
+        files, project = [one for one in written if one.address.path], context.project()
+        if files:
+            on_main_thread(lambda: refresh(files, project or QgsProject.instance()))
+        return {}

@@ -1,115 +1,114 @@
-"""Checks every output before any work is done."""
+"""Checks every output before any work is done, and settles its place."""
 
 from __future__ import annotations
 
-import os
-import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
-
-from osgeo import gdal
-from qgis.core import QgsDataSourceUri, QgsProviderRegistry, QgsVectorFileWriter
 
 from ...engine.errors import KrigboxError
 from ...engine.language import tr
-from ..host.layers import file_of
-from ..parameters.kinds import Raster, Rasters, Source
+from ..host import compat
+from ..host.address import Address
+from ..host.layers import Origin, RasterSource, VectorSource
 from ..parameters.outputs import Destination, FolderOutput, RasterOutput, VectorOutput
-from ..writing.formats import raster_driver
-from ..writing.staging import unwritable
+from ..writing import databases
+from ..writing.claims import Place, file_places, same_file, table_places
+from ..writing.containers import require_single_layer, table_name
+from ..writing.failures import require_unlocked
+from ..writing.formats import raster_driver, vector_driver
+from ..writing.staging import replaced_by
 from .run import Run
 
-# Any other format may keep its CRS in a .prj file, which files of one stem would share.
-_SELF_CONTAINED = ".tif .tiff .gpkg .html .csv .xlsx .ods .geojson .fgb .nc .img .vrt .sqlite"
-
-#: A file or database, and one table in it; no table stands for the whole of it.
-Place = tuple[str, str]
+_KINDS = {compat.POINTS: databases.POINTS, compat.POLYGONS: databases.POLYGONS}
 
 
-def prepare_destinations(run: Run) -> None:
+def reserve_outputs(run: Run) -> None:
     """Refuse an output that cannot be written, or that would replace an input or another output."""
-    taken = list(_inputs(run))
-    for output in run.algorithm.files:
-        destination = run[output]
-        if not destination:
-            continue
-        if isinstance(output, FolderOutput):
-            run.staging.path(Path(destination) / "any")
-            continue
-        in_provider = destination == VectorOutput.PROVIDER
-        given = output.given(run.values, run.context)
-        places = _table_places(given) if in_provider else _file_places(Path(destination))
-        for place in places:
-            _require_free(output.name, place, taken)
-        taken += [(place, output.name) for place in places]
-        if not in_provider:
-            _require_writable(run, output, Path(destination))
+    for name, origin in _inputs(run):
+        run.staging.claims.protect(name, origin)
+    given = [(output, address) for output in run.algorithm.files if (address := run[output])]
+    files = [address.file for _, address in given if address.path]
+    # Those that name their layer come first, so that the others can keep clear of it.
+    for output, address in sorted(given, key=lambda pair: not pair[1].table):
+        if address.sink is not None:
+            _reserve_sink(run, output, address)
+        elif isinstance(output, FolderOutput):
+            run.staging.prepare(address.file)
+        elif address.in_database and isinstance(output, (RasterOutput, VectorOutput)):
+            run.staging.prepare(address.file.parent)
+            company = sum(same_file(address.file, other) for other in files) > 1
+            run[output] = _reserve_layer(run, output, address, company)
+        else:
+            reserve_file(run, output.name, address)
+        if address.path and isinstance(output, RasterOutput):
+            raster_driver(address.file, address.driver)
+        if address.path and isinstance(output, VectorOutput):
+            vector_driver(address.file)
 
 
-def _require_free(name: str, place: Place, taken: list[tuple[Place, str]]) -> None:
-    for (store, table), other in taken:
-        if store == place[0] and (table == place[1] or "" in (table, place[1])):
-            raise KrigboxError(
-                tr(
-                    "{name} would replace '{path}', which is also {other} or part of it. Choose "
-                    "another name.",
-                    name=name,
-                    path="|".join(filter(None, place)),
-                    other=other,
-                )
-            )
+def reserve_file(run: Run, name: str, address: Address) -> None:
+    """Take a whole file for the output `name`."""
+    run.staging.prepare(address.file.parent)
+    run.staging.claims.claim(name, file_places(address.file))
+    for path in replaced_by(address.file):
+        require_unlocked(path)
+    require_single_layer(address.file)
 
 
-def _require_writable(run: Run, output: Destination, path: Path) -> None:
-    run.staging.path(path)
-    if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
-        raise KrigboxError(unwritable(path, tr("it is a folder or is read-only")))
-    if isinstance(output, RasterOutput):
-        raster_driver(path)
-    if isinstance(output, VectorOutput) and not QgsVectorFileWriter.driverForExtension(path.suffix):
+def _reserve_sink(run: Run, output: Destination, address: Address) -> None:
+    text = address.sink.sink.staticValue()
+    places = table_places(text)
+    if address.sink.useRemapping() and not places:  # it appends to a file
+        named = address.at(text)
+        places = [Place(named.file, named.table) if named else Place(Path(text))]
+    run.staging.claims.claim(output.name, places)
+
+
+def _reserve_layer(run: Run, output: Destination, address: Address, company: bool) -> Address:
+    """Its layer is named after the file; and after the output too, if that name is another's."""
+    path, claims = address.file, run.staging.claims
+    if not databases.is_database(path):
+        require_unlocked(path)
+    layers, kind = databases.layers_in(path), databases.RASTER
+    if isinstance(output, VectorOutput):
+        kind = _KINDS.get(output.kind, databases.TABLE)
+    table = table_name(address.table or path.stem, path)
+    taken = claims.written(Place(path, table)) or layers.get(table.lower(), kind) != kind
+    if taken and not address.table:
+        table = table_name(f"{path.stem}_{output.name.lower().removeprefix('output_')}", path)
+    claims.claim(output.name, [Place(path, table)])
+    if table.lower() in layers and (layers[table.lower()] == databases.RASTER) != (
+        kind == databases.RASTER
+    ):
         raise KrigboxError(
-            tr("'{path}' has no known vector format. End it in .gpkg or .csv.", path=path)
+            tr(
+                "'{path}' has a layer '{table}' of another kind than {name}. Choose another name.",
+                path=path,
+                table=table,
+                name=output.name,
+            )
         )
+    others = company or bool(set(layers) - {table.lower()})
+    if others:
+        run.log.inform(
+            tr(
+                "{name} is the layer '{table}' of '{file}', whose other layers stay as they are.",
+                name=output.name,
+                table=table,
+                file=path.name,
+            )
+        )
+    # QGIS does not find a table without geometry in an SQLite file, unless it is named.
+    unlisted = kind == databases.TABLE and path.suffix.lower() == ".sqlite"
+    return replace(address, table=table, shared=address.shared or others or unlisted)
 
 
-def _file_places(path: Path, table: str = "") -> list[Place]:
-    path = path.resolve()
-    shares = path.suffix.lower() not in _SELF_CONTAINED.split()
-    return [(str(path), table.lower()), *([(str(path.with_suffix(".prj")), "")] if shares else [])]
-
-
-def _table_places(source: str) -> list[Place]:
-    """For text such as `ogr:dbname='a.gpkg' table="b"`, with or without its provider."""
-    uri = QgsDataSourceUri(re.sub(r"^\w+:", "", source))
-    if not uri.table():
-        return []
-    if source.startswith(("ogr:", "spatialite:")):
-        return _file_places(Path(uri.database()), uri.table())
-    return [(f"{uri.service()}{uri.host()}/{uri.database()}/{uri.schema()}", uri.table().lower())]
-
-
-def _layer_places(layer: Any) -> list[Place]:
-    path = file_of(layer)
-    if not path:
-        return _table_places(layer.source())
-    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    table = parts.get("layerName") or ""
-    if not table and layer.providerType() == "ogr" and Path(path).suffix.lower() == ".gpkg":
-        package = gdal.OpenEx(path, gdal.OF_VECTOR)
-        table = package.GetLayer(parts.get("layerId") or 0).GetName()
-    return _file_places(Path(path), table)
-
-
-def _inputs(run: Run) -> Iterator[tuple[Place, str]]:
+def _inputs(run: Run) -> Iterator[tuple[str, Origin]]:
     for parameter in run.algorithm.declared():
-        layers = []
-        if isinstance(parameter, Source) and run[parameter] is not None:
-            layers = [run.layer_of(run.values.get(parameter.name))]
-        elif isinstance(parameter, Raster):
-            layers = [run[parameter]]
-        elif isinstance(parameter, Rasters):
-            layers = run[parameter]
-        for layer in layers:
-            if layer is not None:
-                yield from ((place, parameter.name) for place in _layer_places(layer))
+        value = run[parameter]
+        for one in value if isinstance(value, list) else [value]:
+            if isinstance(one, (RasterSource, VectorSource)):
+                yield parameter.name, one.origin
+            if isinstance(one, VectorSource):
+                yield from ((parameter.name, origin) for origin in one.joined)

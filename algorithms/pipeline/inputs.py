@@ -8,11 +8,13 @@ from ...engine import KrigboxError
 from ...engine.language import tr
 from ..parameters import maps, samples
 from ..parameters.kriging import BLOCK
+from ..parameters.outputs import RasterOutput
 from ..reading.canvas import MOST_CELLS, Canvas, CanvasSettings
 from ..reading.covariates import CovariateSettings
 from ..reading.numbers import Parsing
 from ..reading.survey import Survey, SurveySettings, read_survey
 from ..reading.targets import Targets, read_locations
+from ..writing.rasters import require_capable
 from .run import Run
 
 
@@ -33,7 +35,7 @@ def survey_of(
     settings = SurveySettings(
         field=field or run[samples.FIELD],
         parsing=parsing_of(run),
-        operations=run.context.transformContext(),
+        operations=run.operations,
         weight=run.optional(samples.WEIGHT_FIELD) or "",
         numeric=numeric,
         carried=carried,
@@ -47,7 +49,7 @@ def survey_of(
 
 
 def canvas_of(run: Run, survey: Survey, most_cells: int = MOST_CELLS) -> Canvas:
-    """The grid that the run asks for."""
+    """The grid that the run asks for, or a refusal if the format of a raster cannot hold it."""
     settings = CanvasSettings(
         cell_size=run.optional(maps.CELL_SIZE),
         extent=run.optional(maps.EXTENT),
@@ -57,7 +59,11 @@ def canvas_of(run: Run, survey: Survey, most_cells: int = MOST_CELLS) -> Canvas:
         block=bool(run.optional(BLOCK)),
         most_cells=most_cells,
     )
-    return Canvas(survey, settings, run.log)
+    canvas = Canvas(survey, settings, run.log)
+    for output in run.algorithm.files:
+        if isinstance(output, RasterOutput) and (address := run[output]):
+            require_capable(address, canvas.grid, 1, run.staging)
+    return canvas
 
 
 def targets_of(run: Run, survey: Survey) -> Targets | None:

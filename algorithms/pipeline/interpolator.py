@@ -15,7 +15,8 @@ from ...engine.language import tr
 from ...engine.methods.transformed import block_refusal
 from ...engine.progress import stage
 from ..parameters import maps
-from ..parameters.kinds import Choice, Parameters
+from ..parameters.choices import Choice
+from ..parameters.kinds import Parameters
 from ..parameters.kriging import BLOCK, FITTED_VARIOGRAM
 from ..parameters.outputs import Destination, Value
 from ..parameters.samples import FIELD, INPUT, READING, SEED, WEIGHT_FIELD

@@ -12,22 +12,23 @@ from ...engine import KrigboxError, Locations
 from ...engine.arrays import Array
 from ...engine.language import tr
 from ...engine.parallel import parallel_stream
+from ..host.address import Address
 from ..reading.canvas import Canvas, Tile
 from ..reading.grid import Grid, Window
 from ..writing.preview import Preview
 from ..writing.rasters import as_cells
 from ..writing.styles import raster_style
-from .outputs import open_raster, present
+from .outputs import deliver_raster, open_raster
 from .run import Run
 
 
 @dataclass(frozen=True)
 class Map:
-    """One raster. Without a destination it is only previewed."""
+    """One raster. Without an address it is only previewed."""
 
     #: The output's parameter name, if it has one of its own.
     name: str
-    destination: str
+    address: Address | None
     title: str
     ramp: str = "value"
 
@@ -39,7 +40,7 @@ class MapWriter:
         self._run, self._maps = run, maps
         self.previews = [Preview(grid) for _ in maps]
         self._files = [
-            open_raster(run, one.destination, grid, [one.title]) if one.destination else None
+            open_raster(run, one.address, grid, [one.title]) if one.address else None
             for one in maps
         ]
 
@@ -53,13 +54,13 @@ class MapWriter:
     def finish(self) -> list[Preview]:
         """Close the files, and arrange for their layers to load named and styled."""
         for rank, (one, preview, file) in enumerate(zip(self._maps, self.previews, self._files)):
-            if not file:
+            if not file or not one.address:
                 continue
             if preview.empty:
                 raise KrigboxError(nothing_to_map())
             file.finish()
             style = raster_style(preview.values(), one.ramp)
-            present(self._run, one.name, one.destination, one.title, style, -rank)
+            deliver_raster(self._run, one.name, one.address, one.title, style, -rank)
         return self.previews
 
 

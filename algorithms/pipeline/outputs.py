@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from qgis import core
@@ -11,16 +11,20 @@ from qgis import core
 from ...engine.arrays import Array
 from ...engine.language import tr
 from ..host import compat
+from ..host.address import Address
 from ..parameters.maps import OUTPUT_REPORT
 from ..parameters.outputs import VectorOutput
 from ..parameters.samples import FIELD
 from ..reading.features import Points
 from ..reading.grid import Grid
 from ..reports.page import Page
-from ..writing.loading import dress
+from ..writing.failures import unwritable
+from ..writing.loading import Delivery
 from ..writing.rasters import RasterFile
+from ..writing.sinks import REGENERATE_KEY, fields_of, fill_sink, keeps_geometry, write_table
 from ..writing.styles import Style
-from ..writing.tables import Table, plain_table, point_table, write_table
+from ..writing.tables import Table, plain_table, point_table
+from .record import command_of, settings_of
 from .run import Run
 
 _GEOMETRIES = {compat.POINTS: compat.WKB_POINT, compat.POLYGONS: compat.WKB_MULTIPOLYGON}
@@ -36,9 +40,9 @@ def save_table(
     style: Style | None = None,
 ) -> None:
     """Write rows, with a geometry each if `shapes` are given. Does nothing if skipped."""
-    if run[output]:
+    if address := run[output]:
         kind = _GEOMETRIES.get(output.kind, compat.WKB_NONE)
-        _save(run, output, plain_table(columns, rows, kind, shapes, crs), style)
+        _save(run, output, address, plain_table(columns, rows, kind, shapes, crs), style)
 
 
 def save_points(
@@ -50,83 +54,79 @@ def save_points(
     reorder: bool = False,
 ) -> None:
     """Write input points with new columns. Does nothing if skipped."""
-    if run[output]:
-        _save(run, output, point_table(points, columns, reorder), style)
+    if address := run[output]:
+        _save(run, output, address, point_table(points, columns, reorder), style)
 
 
-def _save(run: Run, output: VectorOutput, table: Table, style: Style | None) -> None:
-    destination = run[output]
-
-    def fill(values: Mapping[str, Any]) -> str:
-        def open_sink(fields: Any, kind: Any, crs: Any, options: list[str]) -> Any:
-            flags = core.QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
-            return run.algorithm.parameterAsSink(
-                values, output.name, run.context, fields, kind, crs, flags, {}, [], options
-            )
-
-        return write_table(open_sink, destination, table)
-
+def _save(
+    run: Run, output: VectorOutput, address: Address, table: Table, style: Style | None
+) -> None:
+    points = core.QgsWkbTypes.geometryType(table.kind) == compat.POINT_GEOMETRY
+    height = -50 if table.kind == compat.WKB_NONE else 1 + points
     title = output.label[:1].lower() + output.label[1:]
-    height = -50 if table.kind == compat.WKB_NONE else 1 + (table.kind == compat.WKB_POINT)
-    if destination == VectorOutput.PROVIDER:
-        run.staging.last(lambda: present(run, output.name, fill(run.values), title, style, height))
-    else:
-        fill({output.name: str(run.staging.path(destination))})
-        present(run, output.name, destination, title, style, height)
+
+    def fill_provider() -> None:
+        values, fields = {output.name: address.sink}, fields_of(table)
+        try:
+            sink, source = run.algorithm.parameterAsSink(
+                values, output.name, run.context, fields, table.kind, table.crs, REGENERATE_KEY
+            )
+        except core.QgsProcessingException as error:
+            raise unwritable(output.name, error) from error
+        fill_sink(sink, table, output.name)
+        _deliver(run, Delivery(address, source, False, output.name, title, style, height))
+
+    if address.sink is not None:
+        run.staging.last(fill_provider)
+        return
+    write_table(run.staging.path(address), address, table)
+    style = style if keeps_geometry(address.file) else None
+    _deliver(
+        run, Delivery(address, address.source(False), False, output.name, title, style, height)
+    )
 
 
-def open_raster(run: Run, destination: str, grid: Grid, names: list[str]) -> RasterFile:
+def open_raster(run: Run, address: Address, grid: Grid, names: list[str]) -> RasterFile:
     """A raster with a band for each name, which records how it was made."""
     known = {name: v for name, v in run.results.items() if name.startswith("FITTED") and v}
-    facts = {"ALGORITHM": run.algorithm.id(), **run.settings(), **known}
+    settings = {name: ";".join(texts) for name, texts in settings_of(run).items()}
+    facts = {"ALGORITHM": run.algorithm.id(), **settings, **known}
     metadata = {f"KRIGBOX_{name}": value for name, value in facts.items()}
-    return RasterFile(destination, grid, names, metadata, run.staging)
+    return RasterFile(address, grid, names, metadata, run.staging)
 
 
 def save_report(run: Run, page: Page) -> None:
-    """Close the page with the log and the settings, and write it."""
-    run.log.tell(page.notes)
-    settings, labels = run.settings(), {one.name: one.label for one in run.algorithm.declared()}
-    page.close(
-        run.log.notes,
-        [(labels[name], name, value) for name, value in settings.items()],
-        f"qgis_process run {run.algorithm.id()} -- {_arguments(run, settings)}",
-    )
-    text = page.html(f"{run.algorithm.displayName()}: {run[FIELD]}")
-    run.staging.path(run[OUTPUT_REPORT]).write_text(text, encoding="utf-8", errors="replace")
-    run.results[OUTPUT_REPORT.name] = run[OUTPUT_REPORT]
+    """Close the page with the log and the settings, and write it. Does nothing if skipped."""
+    if address := run[OUTPUT_REPORT]:
+        run.log.tell(page.notes)
+        labels = {one.name: one.label for one in run.algorithm.declared()}
+        page.close(run.log.notes, labels, command_of(run))
+        text = page.html(f"{run.algorithm.displayName()}: {run[FIELD]}")
+        try:
+            run.staging.path(address).write_text(text, encoding="utf-8", errors="replace")
+        except OSError as error:
+            raise unwritable(address.path, error.strerror) from error
+        run.results[OUTPUT_REPORT.name] = address.path
 
 
-def present(
-    run: Run, name: str, destination: str, title: str, style: Style | None, height: int
+def deliver_raster(
+    run: Run, name: str, address: Address, title: str, style: Style, height: int
 ) -> None:
-    """Return an output, and dress its layer if it is to be loaded. Greater heights lie on top."""
-    if name:
-        run.results[name] = destination
-    if not run.context.willLoadLayerOnCompletion(destination):
-        return
-    details = run.context.layerToLoadOnCompletionDetails(destination)
-    # A name that the user gave, as in a model, stays.
-    if not name or details.name in ("", run.algorithm.parameterDefinition(name).description()):
-        details.name = tr(
-            "{field}: {title} ({method})",
-            field=run[FIELD],
-            title=title,
-            method=run.algorithm.displayName(),
-        )
-        details.forceName = True
-    dress(details, style, height, run.stack)
+    """Return a raster as the output `name`, if it has one. Greater heights lie on top."""
+    _deliver(run, Delivery(address, address.source(True), True, name, title, style, height))
 
 
-def _arguments(run: Run, settings: dict[str, str]) -> str:
-    """A list is given to `qgis_process` by repeating its parameter."""
-    lists = {
-        one.name
-        for one in run.algorithm.declared()
-        if one.name in settings and isinstance(run[one], list)
-    }
-    return " ".join(
-        f"{name}={shlex.quote(item)}"
-        for name, value in settings.items()
-        for item in (value.split(";") if name in lists else [value])
+def _deliver(run: Run, delivery: Delivery) -> None:
+    address = delivery.address
+    if delivery.output:
+        run.results[delivery.output] = delivery.source
+        # A name that the user gave, as in a model, stays.
+        if address.layer_name == run.algorithm.parameterDefinition(delivery.output).description():
+            address = replace(address, layer_name="")
+    name = tr(
+        "{field}: {title} ({method})",
+        field=run[FIELD],
+        title=delivery.name,
+        method=run.algorithm.displayName(),
     )
+    run.deliveries.append(replace(delivery, address=address, name=name))

@@ -22,7 +22,7 @@ from ..writing.preview import Preview
 from ..writing.rasters import as_cells
 from ..writing.styles import raster_style
 from .mapping import MapWriter, nothing_to_map
-from .outputs import open_raster, present
+from .outputs import deliver_raster, open_raster
 from .run import Run
 from .surfaces import Surface, described, shown, surfaces
 
@@ -51,7 +51,7 @@ class Simulator:
     def run(self) -> Drawn:
         """Write every raster that is asked for."""
         chosen = surfaces(self._run, self._outcome.fitted)
-        beside = next(filter(None, (self._run[one.output] for one in chosen)), "")
+        beside = next(filter(None, (self._run[one.output] for one in chosen)), None)
         with self._run.staging.scratch("realizations", beside).open("w+b") as spool:
             with stage(0.0, 0.85):
                 drawn = self._draw(spool if chosen else None)
@@ -60,9 +60,9 @@ class Simulator:
         return drawn
 
     def _draw(self, spool: IO[bytes] | None) -> Drawn:
-        run, destination = self._run, self._run[OUTPUT_REALIZATIONS]
+        run, address = self._run, self._run[OUTPUT_REALIZATIONS]
         names = [tr("realization {number}", number=n + 1) for n in range(self._count)]
-        file = open_raster(run, destination, self._grid, names) if destination else None
+        file = open_raster(run, address, self._grid, names) if address else None
         checked = np.random.default_rng(0).permutation(len(self._cells))[:_CHECKED_CELLS]
         low, high, level = run[maps.MINIMUM], run[maps.MAXIMUM], run[maps.THRESHOLD]
         drawn = Drawn(float(self._areas.sum()), checked_at=self._cells[checked], threshold=level)
@@ -85,10 +85,10 @@ class Simulator:
             if file:
                 for window, cells in self._windows(stored):
                     file.write(window, cells, band)
-        if file:
+        if file and address:
             file.finish()
             style = raster_style(drawn.previews[0].values(), "value")
-            present(run, OUTPUT_REALIZATIONS.name, destination, tr("realizations"), style, -20)
+            deliver_raster(run, OUTPUT_REALIZATIONS.name, address, tr("realizations"), style, -20)
         return drawn
 
     def _windows(self, values: Array) -> Iterator[tuple[Window, Array]]:

@@ -6,46 +6,48 @@ import math
 from collections.abc import Mapping
 from typing import Any, TypeVar, cast
 
-from qgis import core
-
-from ..host.layers import file_of
+from ..host.address import Address
 from ..host.log import Log
-from ..parameters.kinds import Parameter, evaluated, is_blank
+from ..parameters.kinds import Parameter
 from ..parameters.outputs import Destination
+from ..writing.loading import Delivery
 from ..writing.staging import Staging
 
 T = TypeVar("T")
 
 
 class Run:
-    """`run[PARAMETER]` is that parameter's value."""
+    """`run[PARAMETER]` is that parameter's value.
 
-    def __init__(
-        self, algorithm: Any, values: Mapping[str, Any], context: Any, feedback: Any
-    ) -> None:
-        self.algorithm, self.values, self.context = algorithm, values, context
-        self.log = Log(feedback)
-        self.staging = Staging()
+    It is made on the main thread, and reads every parameter there. It keeps no layer, and uses no
+    project, so that both may change while it works.
+    """
+
+    def __init__(self, algorithm: Any, values: Mapping[str, Any], context: Any) -> None:
+        self.algorithm, self.log, self.staging = algorithm, Log(), Staging()
         self.results: dict[str, Any] = {value.name: None for value in algorithm.returned}
-        #: The height of each loaded layer, by its id.
-        self.stack: dict[str, int] = {}
-        self._declared: dict[str, Parameter[Any]] = {p.name: p for p in algorithm.declared()}
-        self._read: dict[str, Any] = {}
+        self.deliveries: list[Delivery] = []
+        #: The datum shifts that the user chose, and the project to hand back to the main thread.
+        self.operations, self.project = context.transformContext(), context.project()
+        #: The working thread's own context, which holds the layers that are made in memory.
+        self.context: Any = None
+        self._read = {
+            one.name: one.read(algorithm.parameterDefinition(one.name), values, context)
+            for one in algorithm.declared()
+        }
 
     def __contains__(self, parameter: Parameter[Any]) -> bool:
-        return parameter.name in self._declared
+        return parameter.name in self._read
 
     def __getitem__(self, parameter: Parameter[T]) -> T:
-        # Read once: a temporary output gets a new path with every reading.
-        name = parameter.name
-        if name not in self._read:
-            definition = self.algorithm.parameterDefinition(name)
-            self._read[name] = self._declared[name].read(definition, self.values, self.context)
-        return cast(T, self._read[name])
+        return cast(T, self._read[parameter.name])
+
+    def __setitem__(self, output: Destination, address: Address) -> None:
+        self._read[output.name] = address
 
     def optional(self, parameter: Parameter[T]) -> T | None:
         """The value of a parameter that this algorithm may not have."""
-        return self[parameter] if parameter.name in self._declared else None
+        return self[parameter] if parameter.name in self._read else None
 
     def arguments(self, *parameters: Parameter[Any]) -> dict[str, Any]:
         """Values by lower-case name, for an engine class whose settings are called the same."""
@@ -60,35 +62,3 @@ class Run:
         if isinstance(value, float):
             value = float(value) if math.isfinite(value) else None
         self.results[name] = value
-
-    def settings(self) -> dict[str, str]:
-        """Every input that has a value, as text that `qgis_process` takes."""
-        shown = {}
-        for name, parameter in self._declared.items():
-            if not isinstance(parameter, Destination) and not is_blank(self[parameter]):
-                shown[name] = self._shown(self[parameter], self.values.get(name))
-        return shown
-
-    def _shown(self, value: Any, given: Any) -> str:
-        if isinstance(value, list):
-            return ";".join(self._shown(item, item) for item in value)
-        if isinstance(value, core.QgsReferencedRectangle):
-            edges = (value.xMinimum(), value.xMaximum(), value.yMinimum(), value.yMaximum())
-            crs = f" [{value.crs().authid()}]" if value.crs().isValid() else ""
-            return ",".join(map(repr, edges)) + crs
-        if isinstance(value, core.QgsProcessingFeatureSource):
-            layer = self.layer_of(given)
-            return value.sourceName() if layer is None else self._shown(layer, given)
-        if isinstance(value, core.QgsMapLayer):
-            # Only a file's path is shown: a database or web source may hold a password.
-            return value.source() if file_of(value) else value.name()
-        return str(value).lower() if isinstance(value, bool) else str(value)
-
-    def layer_of(self, given: Any) -> Any:
-        """The layer that a raw parameter value names, or None."""
-        if isinstance(given, core.QgsProcessingFeatureSourceDefinition):
-            given = given.source
-        given = evaluated(given, self.context)
-        if isinstance(given, str) and given:
-            return core.QgsProcessingUtils.mapLayerFromString(given, self.context)
-        return given if isinstance(given, core.QgsMapLayer) else None

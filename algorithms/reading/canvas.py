@@ -13,6 +13,7 @@ from ...engine import KrigboxError, Locations
 from ...engine.arrays import Array
 from ...engine.language import tr
 from ...engine.packages import spatial
+from ..host.layers import RasterSource, VectorSource
 from ..host.log import Log
 from .grid import Window, box_of, round_size
 from .layout import adopt_grid, lay_out_grid
@@ -28,8 +29,8 @@ class CanvasSettings:
 
     cell_size: float | None = None
     extent: Any = None
-    template: Any = None
-    mask: Any = None
+    template: RasterSource | None = None
+    mask: VectorSource | None = None
     clip_to_samples: bool = False
     #: Whether a cell stands for its average, and not for its centre.
     block: bool = False
@@ -59,7 +60,7 @@ def _gap(boxes: Array, box: Array) -> float:
     return float(np.linalg.norm(gaps, axis=1).min() / np.linalg.norm(box[1] - box[0]))
 
 
-def read_mask(source: Any, survey: Survey, crs: Any) -> Polygons | None:
+def read_mask(source: VectorSource | None, survey: Survey, crs: Any) -> Polygons | None:
     """The mask in `crs`, or a refusal if it is nowhere near the samples."""
     if source is None:
         return None
@@ -87,7 +88,7 @@ class Canvas:
     def __init__(self, survey: Survey, settings: CanvasSettings, log: Log) -> None:
         self._survey, self._block = survey, settings.block
         template, space = settings.template, survey.space
-        crs = template.crs() if template and template.crs().isValid() else space.crs
+        crs = template.crs if template and template.crs.isValid() else space.crs
         #: The samples in the grid's CRS.
         self.sample_xy = space.moved(survey.points.xy, space.crs, crs)
         if np.isnan(self.sample_xy).all():

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsFeatureRequest, QgsWkbTypes
+from qgis.core import QgsWkbTypes
 
 from ...engine.arrays import Array
 from ...engine.errors import KrigboxError
 from ...engine.language import tr
 from ...engine.progress import checkpoint
 from ..host import compat
+from ..host.layers import VectorSource
 
 MOST_POINTS = 10_000_000
 
@@ -23,8 +24,10 @@ MOST_POINTS = 10_000_000
 class Points:
     """A row per point, in input order. An empty geometry is a row of NaN."""
 
-    source: Any
+    source: VectorSource
     ids: Array
+    #: Which of its feature's points each is, from 0.
+    parts: Array
     xy: Array
     #: Raw attribute values by field name, as object arrays.
     columns: dict[str, Array]
@@ -35,7 +38,9 @@ class Points:
     def take(self, rows: Array) -> Points:
         """The chosen rows."""
         columns = {name: column[rows] for name, column in self.columns.items()}
-        return replace(self, ids=self.ids[rows], xy=self.xy[rows], columns=columns)
+        return replace(
+            self, ids=self.ids[rows], parts=self.parts[rows], xy=self.xy[rows], columns=columns
+        )
 
     def examples(self, rows: Array, shown: Any = None) -> str:
         """A few of the features at `rows`, a mask or indices, each with its entry in `shown`."""
@@ -52,38 +57,30 @@ def _brief(value: Any) -> str:
     return f"'{str(value)[:40]}'"
 
 
-def features_of(source: Any, attributes: list[int] | None = None) -> Iterable[Any]:
-    """The features, invalid geometries included, with all attributes or the chosen ones."""
-    request = QgsFeatureRequest()
-    if attributes is not None:
-        request.setSubsetOfAttributes(attributes)
-    return source.getFeatures(request, compat.SKIP_VALIDITY_CHECKS)
-
-
-def field_index(source: Any, name: str) -> int:
+def field_index(source: VectorSource, name: str) -> int:
     """The position of a field, or a refusal that lists those there are."""
-    index = source.fields().lookupField(name)
+    index = source.fields.lookupField(name)
     if index < 0:
         raise KrigboxError(
             tr(
                 "The layer '{layer}' has no field '{name}'. Choose one of: {names}.",
-                layer=source.sourceName(),
+                layer=source.name,
                 name=name,
-                names=", ".join(source.fields().names()),
+                names=", ".join(source.fields.names()),
             )
         )
     return index
 
 
-def read_points(source: Any, names: Sequence[str]) -> Points:
+def read_points(source: VectorSource, names: Sequence[str]) -> Points:
     """Every point of every feature, with the named fields. Z and M values are ignored."""
-    if source.featureCount() > MOST_POINTS:
+    if source.count > MOST_POINTS:
         raise KrigboxError(
             tr(
                 "The layer has {count:,} features and would need about {size:.0f} GB; the limit "
                 "is {most:,}. Thin it with 'Random extract', or map it in parts.",
-                count=source.featureCount(),
-                size=source.featureCount() * 6e-7,
+                count=source.count,
+                size=source.count * 6e-7,
                 most=MOST_POINTS,
             )
         )
@@ -91,7 +88,7 @@ def read_points(source: Any, names: Sequence[str]) -> Points:
     columns: list[tuple[int, list[Any]]] = [(index, []) for index in indices.values()]
     ids: list[int] = []
     flat: list[float] = []
-    for count, feature in enumerate(features_of(source, list(indices.values()))):
+    for count, feature in enumerate(source.features(list(indices.values()))):
         if not count % 4096:
             checkpoint()
         try:  # the common case, kept short because it is most of the time on a large layer
@@ -107,7 +104,9 @@ def read_points(source: Any, names: Sequence[str]) -> Points:
     places = np.array(flat, dtype=float).reshape(-1, 2)
     places[~np.isfinite(places).all(axis=1)] = np.nan
     raw = {name: _objects(column) for name, (_, column) in zip(indices, columns)}
-    return Points(source, np.array(ids, dtype=np.int64), places, raw)
+    owners, rows = np.array(ids, dtype=np.int64), np.arange(len(ids))
+    firsts = np.maximum.accumulate(rows * (np.diff(owners, prepend=owners[:1]) != 0))
+    return Points(source, owners, rows - firsts, places, raw)
 
 
 def _objects(items: list[Any]) -> Array:

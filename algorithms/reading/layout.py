@@ -10,6 +10,7 @@ import numpy as np
 from ...engine import KrigboxError
 from ...engine.arrays import Array
 from ...engine.language import tr
+from ..host.layers import RasterSource
 from .grid import Grid, box_of, round_size
 from .polygons import Polygons
 from .space import Space
@@ -19,9 +20,9 @@ _MARGIN = 0.03
 _POLAR_STRETCH = 4.0
 
 
-def adopt_grid(template: Any, crs: Any) -> Grid:
+def adopt_grid(template: RasterSource, crs: Any) -> Grid:
     """The grid of a template raster."""
-    box, columns, rows = template.extent(), template.width(), template.height()
+    box, columns, rows = template.extent, template.columns, template.rows
     if not columns or not rows:
         raise KrigboxError(tr("The template has no cells of its own. Choose a raster file."))
     width, height = box.width() / columns, box.height() / rows

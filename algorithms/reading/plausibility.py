@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
 
 from ...engine import KrigboxError, Samples
 from ...engine.arrays import Array
@@ -23,7 +23,7 @@ _NO_DATA_CODES = (
 
 def check_degrees(points: Points) -> None:
     """Refuse coordinates that cannot be the degrees that their CRS says they are."""
-    crs = points.source.sourceCrs()
+    crs = points.source.crs
     if crs.isGeographic():
         wrong = (np.abs(points.xy) * degrees_per_unit(crs) > [720, 90]).any(axis=1)
         if wrong.any():
@@ -40,7 +40,7 @@ def check_degrees(points: Points) -> None:
 
 def check_coordinates(points: Points, operations: Any, log: Log) -> None:
     """Refuse impossible degrees; warn of a CRS that is absent or does not fit."""
-    crs = points.source.sourceCrs()
+    crs = points.source.crs
     if not crs.isValid():
         log.warn(
             tr(
@@ -62,10 +62,10 @@ def check_coordinates(points: Points, operations: Any, log: Log) -> None:
 
 def _outside_area_of_use(crs: QgsCoordinateReferenceSystem, xy: Array, operations: Any) -> bool:
     area = crs.bounds()
-    if not area.height() > 0:
+    wgs84 = QgsCoordinateReferenceSystem("EPSG:4326")
+    if not area.height() > 0 or not QgsCoordinateTransform(crs, wgs84, operations).isValid():
         return False
     probes = xy[:: max(1, len(xy) // 100)]
-    wgs84 = QgsCoordinateReferenceSystem("EPSG:4326")
     longitude, latitude = transform_points(probes, crs, wgs84, operations).T
     margin = 0.5
     span = (area.xMaximum() - area.xMinimum()) % 360 or 360

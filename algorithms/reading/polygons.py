@@ -16,7 +16,8 @@ from ...engine.errors import KrigboxError
 from ...engine.language import tr
 from ...engine.progress import checkpoint
 from ..host import compat
-from .features import features_of, field_index
+from ..host.layers import VectorSource
+from .features import field_index
 from .grid import Grid, Window
 from .space import Space, same_crs
 
@@ -61,7 +62,7 @@ class Polygons:
     Where polygons overlap, the later one counts.
     """
 
-    def __init__(self, source: Any, space: Space, crs: Any, field: str = "") -> None:
+    def __init__(self, source: VectorSource, space: Space, crs: Any, field: str = "") -> None:
         self._geographic, self._source, self._space, self._field = (
             crs.isGeographic(),
             source,
@@ -69,10 +70,10 @@ class Polygons:
             field,
         )
         index = field_index(source, field) if field else None
-        own = source.sourceCrs() if source.sourceCrs().isValid() else space.crs
+        own = source.crs if source.crs.isValid() else space.crs
         codes: dict[str, int] = {}
         self.parts: list[tuple[int, Rings]] = []
-        for feature in features_of(source, [] if index is None else [index]):
+        for feature in source.features([] if index is None else [index]):
             checkpoint()
             label = feature.id() if index is None else feature.attribute(index)
             code = codes.setdefault("NULL" if compat.is_null(label) else str(label), len(codes))
@@ -86,7 +87,7 @@ class Polygons:
                 tr(
                     "The layer '{name}' has no polygon with an area near the samples. Check its "
                     "filter, selection and CRS.",
-                    name=source.sourceName(),
+                    name=source.name,
                 )
             )
         #: The lower-left and upper-right corner of each part.

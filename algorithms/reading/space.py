@@ -33,6 +33,15 @@ def transform_points(xy: Array, source: Any, target: Any, operations: Any) -> Ar
     if same_crs(source, target):
         return xy
     transform = core.QgsCoordinateTransform(source, target, operations)
+    if not transform.isValid():  # QGIS would hand the points back as they are
+        raise KrigboxError(
+            tr(
+                "There is no transformation from {source} to {target}: one is a local grid, or "
+                "of another planet. Give all layers and the extent the same CRS.",
+                source=source.authid() or source.description() or source.toWkt()[:40],
+                target=target.authid() or target.description() or target.toWkt()[:40],
+            )
+        )
     known = np.isfinite(xy).all(axis=1)
     moved = np.full(xy.shape, np.nan)
     moved[known] = _transform(xy[known], transform)

@@ -13,6 +13,7 @@ from ...engine.arrays import Array
 from ...engine.language import tr
 from ...engine.progress import checkpoint
 from ...engine.transforms import inadmissible, refusal
+from ..host.layers import VectorSource
 from ..host.log import Log
 from .covariates import Covariates, CovariateSettings
 from .duplicates import merge_values, same_place
@@ -73,13 +74,13 @@ class Survey:
         )
 
 
-def read_survey(source: Any, settings: SurveySettings, log: Log) -> Survey:
+def read_survey(source: VectorSource, settings: SurveySettings, log: Log) -> Survey:
     """Read the samples, skipping and counting what cannot be used."""
     field, weight, parsing = settings.field, settings.weight, settings.parsing
     covariates = Covariates(settings.covariates, parsing, settings.operations, log)
     numeric = [name for name in (*settings.numeric, weight) if name]
     points = read_points(source, [field, *numeric, *settings.carried, *covariates.fields])
-    total, crs = len(points), points.source.sourceCrs()
+    total, crs = len(points), points.source.crs
     placed = ~np.isnan(points.xy[:, 0])
     _count(log, ~placed, tr("no geometry"))
     points = points.take(placed)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ...engine import KrigboxError, Locations
 from ...engine.arrays import Array, diameter
 from ...engine.language import tr
+from ..host.layers import VectorSource
 from ..host.log import Log
 from .features import Points, read_points
 from .numbers import Parsing, read_numbers
@@ -26,12 +26,14 @@ class Targets:
     observed: Array | None
 
 
-def read_locations(source: Any, field: str, parsing: Parsing, survey: Survey, log: Log) -> Targets:
+def read_locations(
+    source: VectorSource, field: str, parsing: Parsing, survey: Survey, log: Log
+) -> Targets:
     """Any point layer as locations in the samples' space, with the values of any `field`."""
     points = read_points(source, [*filter(None, [field]), *survey.covariates.fields])
     check_degrees(points)
     space = survey.space
-    crs = source.sourceCrs() if source.sourceCrs().isValid() else space.crs
+    crs = source.crs if source.crs.isValid() else space.crs
     locations = Locations(
         space.cartesian(points.xy, crs),
         survey.covariates.at(points, crs),
@@ -43,7 +45,7 @@ def read_locations(source: Any, field: str, parsing: Parsing, survey: Survey, lo
             tr(
                 "No point of '{name}' has a location and all the covariates. Check its filter, "
                 "selection and CRS.",
-                name=source.sourceName(),
+                name=source.name,
             )
         )
     if not usable.all():
@@ -51,10 +53,10 @@ def read_locations(source: Any, field: str, parsing: Parsing, survey: Survey, lo
             tr(
                 "{count} point(s) of '{name}' lack a location or a covariate.",
                 count=(~usable).sum(),
-                name=source.sourceName(),
+                name=source.name,
             )
         )
-    _warn_if_remote(log, survey, locations.coordinates[usable], source.sourceName())
+    _warn_if_remote(log, survey, locations.coordinates[usable], source.name)
     observed = read_numbers(points, field, parsing, log).values if field else None
     if observed is not None and np.isnan(observed).any():
         log.inform(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import io
 import math
+import sys
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from ...engine.language import tr
 from ...engine.packages import LazyModule
 from ...engine.progress import checkpoint
 from ..host.version import VERSION
+from .command import Command
 
 _figures = LazyModule("matplotlib.figure")
 # matplotlib shares its font and text caches between figures, and runs may overlap.
@@ -118,21 +120,40 @@ class Page:
             f"<figcaption>{escape(caption)}</figcaption></figure>"
         )
 
-    def close(self, notes: Sequence[Note], settings: Iterable[Sequence[str]], command: str) -> None:
-        """End with the log, each setting's label, name and value, and how to repeat the run."""
+    def close(self, notes: Sequence[Note], labels: dict[str, str], command: Command) -> None:
+        """End with the log, the settings under their labels, and how to repeat the run."""
         self._warnings = [f'<p class="warning">{escape(n.text)}</p>' for n in notes if n.warning]
         self.heading(tr("Data and notes"))
-        facts = "".join(f"<li>{escape(note.text)}</li>" for note in notes if not note.warning)
-        self._body.append(f"<ul>{facts}</ul>")
+        self._list(note.text for note in notes if not note.warning)
         self.heading(tr("Settings"))
-        self.table((tr("Setting"), tr("Parameter"), tr("Value")), settings)
+        self.table(
+            (tr("Setting"), tr("Parameter"), tr("Value")),
+            [(labels[name], name, "; ".join(texts)) for name, texts in command.settings.items()],
+        )
         self.text(
             tr(
                 "Made by Krigbox {version}. To repeat it, add the outputs to this command:",
                 version=VERSION,
             )
         )
-        self.code(command)
+        self.code(command.line())
+        if sys.platform == "win32":
+            self.text(
+                tr(
+                    "Run it in the OSGeo4W Shell, where the program may be called "
+                    "qgis_process-qgis or qgis_process-qgis-ltr."
+                )
+            )
+        if command.lacking:
+            text = tr(
+                "The command cannot carry the following, so as it stands it does not repeat this "
+                "run. Save such a layer to a file as it was used, and give that file."
+            )
+            self._body.append(f'<p class="warning">{escape(text)}</p>')
+            self._list(command.lacking)
+
+    def _list(self, items: Iterable[str]) -> None:
+        self._body.append(f"<ul>{''.join(f'<li>{escape(one)}</li>' for one in items)}</ul>")
 
     def html(self, title: str) -> str:
         """The whole page."""

@@ -11,7 +11,8 @@ from ...engine.arrays import Array
 from ...engine.language import tr
 from ...engine.methods.cluster_weighted import FittedClusterWeighted
 from ..host import compat
-from ..parameters.kinds import Choice, Integer, OptionalInteger
+from ..parameters.choices import Choice
+from ..parameters.kinds import Integer, OptionalInteger
 from ..parameters.outputs import VectorOutput
 from ..parameters.samples import SEED
 from ..pipeline.interpolator import Interpolator

@@ -5,18 +5,19 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingContext
-
 from ...engine import KrigboxError, Locations
 from ...engine.arrays import Array
 from ...engine.language import tr
 from ...engine.progress import stage, track
+from ..host.address import Address
 from ..parameters import maps, samples
-from ..parameters.kinds import Choice, Choices, Flag
+from ..parameters.choices import Choice, Choices
+from ..parameters.kinds import Flag
 from ..parameters.outputs import FolderOutput, Value
 from ..pipeline.algorithm import Algorithm
 from ..pipeline.catalogue import CATALOGUE
 from ..pipeline.contest import compete, rank
+from ..pipeline.destinations import reserve_file
 from ..pipeline.inputs import canvas_of, survey_of, targets_of
 from ..pipeline.mapping import Map, write_maps
 from ..pipeline.outputs import save_report, save_table
@@ -96,23 +97,26 @@ class CompareMethodsAlgorithm(Algorithm):
                     "known values."
                 )
             )
-        survey, mapped = survey_of(run), run.wants(OUTPUT_FOLDER)
+        survey, folder = survey_of(run), run[OUTPUT_FOLDER]
+        keys, mapped = self._keys(run, survey), folder is not None
         targets = targets_of(run, survey)
-        if mapped:
+        if folder:
             survey.covariates.require_rasters()
+            for one in _maps(run, folder, keys, run[REFERENCE]):
+                reserve_file(run, OUTPUT_FOLDER.name, one.address or folder)
         canvas = canvas_of(run, survey) if mapped else None
         contestants = []
         with stage(0.0, 0.7 if mapped else 0.95):
-            for key in track(self._keys(run, survey)):
+            for key in track(keys):
                 run.log.feedback.setProgressText(CATALOGUE[key].label)
                 contestants.append(compete(run, CATALOGUE[key], survey.samples, targets, mapped))
         ranked = rank(contestants, run[RANK_BY])
         run.give(BEST_METHOD.name, ranked[0].key)
         give_scores(run, next(iter(ranked[0].validations.values())).metrics)
         save_table(run, maps.OUTPUT_METRICS, COLUMNS, _rows(ranked))
-        if canvas:
+        if canvas and folder:
             with stage(0.7, 0.95):
-                self._map(run, canvas, ranked)
+                self._map(run, folder, canvas, ranked)
         if run.wants(maps.OUTPUT_REPORT):
             save_report(run, comparison_report(ranked, run[RANK_BY]))
 
@@ -130,7 +134,7 @@ class CompareMethodsAlgorithm(Algorithm):
                 )
         return keys
 
-    def _map(self, run: Run, canvas: Canvas, ranked: list[Contestant]) -> None:
+    def _map(self, run: Run, folder: Address, canvas: Canvas, ranked: list[Contestant]) -> None:
         fits = {one.key: one.fitted for one in ranked if one.fitted}
         reference = run[REFERENCE] if run[REFERENCE] in fits else next(iter(fits))
         if reference != run[REFERENCE]:
@@ -141,10 +145,7 @@ class CompareMethodsAlgorithm(Algorithm):
                 )
             )
         others = [key for key in fits if key != reference]
-        folder = run.results[OUTPUT_FOLDER.name] = run[OUTPUT_FOLDER]
-
-        def path(name: str) -> str:
-            return str(Path(folder) / f"{name.replace(':', '_')}.tif")
+        run.results[OUTPUT_FOLDER.name] = folder.path
 
         def compute(locations: Locations) -> list[Array]:
             found = {
@@ -153,16 +154,21 @@ class CompareMethodsAlgorithm(Algorithm):
             }
             return [*found.values(), *(found[key] - found[reference] for key in others)]
 
-        layers = [Map("", path(key), key) for key in fits]
-        layers += [
-            Map("", path(f"{key}_minus_{reference}"), f"{key} − {reference}", "difference")
-            for key in others
-        ]
-        if run[LOAD_MAPS] and run.context.project():
-            for layer in layers:
-                details = QgsProcessingContext.LayerDetails(layer.title, run.context.project())
-                run.context.addLayerToLoadOnCompletion(layer.destination, details)
-        write_maps(run, canvas, layers, compute)
+        write_maps(run, canvas, _maps(run, folder, list(fits), reference), compute)
+
+
+def _maps(run: Run, folder: Address, keys: list[str], reference: str) -> list[Map]:
+    """Each method's prediction, then the others' differences from the reference."""
+
+    def address(name: str) -> Address:
+        path = Path(folder.path) / f"{name.replace(':', '_')}.tif"
+        return Address(str(path), project=run.project if run[LOAD_MAPS] else None)
+
+    return [Map("", address(key), key) for key in keys] + [
+        Map("", address(f"{key}_minus_{reference}"), f"{key} − {reference}", "difference")
+        for key in keys
+        if key != reference
+    ]
 
 
 def _rows(ranked: list[Contestant]) -> list[list[Any]]:

@@ -17,7 +17,8 @@ from ...engine.language import tr
 from ...engine.progress import stage
 from ..host import compat
 from ..parameters import maps
-from ..parameters.kinds import Choice, Field, Integer, Number, OptionalNumber
+from ..parameters.choices import Choice
+from ..parameters.kinds import Field, Integer, Number, OptionalNumber
 from ..parameters.outputs import Value, VectorOutput
 from ..parameters.samples import FIELD, INPUT, PARSING
 from ..pipeline.algorithm import Algorithm

@@ -6,7 +6,8 @@ from ...engine import GaussianProcess, Method
 from ...engine.kriging import FittedGaussianProcess
 from ...engine.language import tr
 from ..parameters import maps
-from ..parameters.kinds import Choice, OptionalNumber
+from ..parameters.choices import Choice
+from ..parameters.kinds import OptionalNumber
 from ..parameters.kriging import FITTED_VARIOGRAM, MEASUREMENT_ERROR, NEIGHBOURS
 from ..parameters.outputs import Value
 from ..pipeline.interpolator import Interpolator

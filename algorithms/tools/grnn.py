@@ -5,7 +5,8 @@ from __future__ import annotations
 from ...engine import Grnn, Method
 from ...engine.language import tr
 from ...engine.methods.smoothers import FittedSmoother
-from ..parameters.kinds import Choice, OptionalNumber
+from ..parameters.choices import Choice
+from ..parameters.kinds import OptionalNumber
 from ..parameters.learning import SMOOTHED_NEIGHBOURS
 from ..pipeline.interpolator import Interpolator
 from ..pipeline.run import Run

@@ -10,7 +10,9 @@ from ...engine.kriging import FittedKriging
 from ...engine.language import tr
 from ...engine.progress import stage
 from ..parameters import kriging, maps
-from ..parameters.kinds import Choice, Integer, Source
+from ..parameters.choices import Choice
+from ..parameters.kinds import Integer
+from ..parameters.layers import Source
 from ..parameters.outputs import VectorOutput
 from ..parameters.samples import FIELD, INPUT, READING, SEED
 from ..pipeline.algorithm import Algorithm

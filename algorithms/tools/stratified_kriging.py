@@ -9,7 +9,8 @@ from ...engine.kriging import FittedKriging
 from ...engine.language import tr
 from ...engine.methods.stratified import FittedStratified
 from ..parameters import learning
-from ..parameters.kinds import Choice, Integer, OptionalInteger
+from ..parameters.choices import Choice
+from ..parameters.kinds import Integer, OptionalInteger
 from ..parameters.samples import (
     CATEGORICAL,
     COVARIATE_FIELDS,

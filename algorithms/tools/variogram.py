@@ -16,8 +16,9 @@ from ...engine.transforms import fit_transform
 from ...engine.variogram import Experimental, experimental_variogram
 from ..host import compat
 from ..parameters import kriging, maps
+from ..parameters.choices import Choice
 from ..parameters.directions import DIRECTIONS, parse_directions
-from ..parameters.kinds import Choice, Integer, Number, OptionalNumber
+from ..parameters.kinds import Integer, Number, OptionalNumber
 from ..parameters.outputs import VectorOutput
 from ..parameters.samples import (
     CATEGORICAL,

@@ -1,27 +1,42 @@
-"""Which GDAL driver a raster's file name asks for, and whether it can hold the raster."""
+"""The formats that are offered, and whether a raster's format gives back what it was given."""
 
 from __future__ import annotations
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from osgeo import gdal
-from qgis.core import QgsRasterFileWriter
+import numpy as np
+from osgeo import gdal, osr
+from qgis.core import QgsRasterFileWriter, QgsVectorFileWriter
 
 from ...engine.errors import KrigboxError
 from ...engine.language import tr
-from ..reading.grid import Grid
-from .staging import Staging
+from ...engine.progress import checkpoint
+from .failures import quietly
 
-# Where several drivers claim an extension, the one that users mean.
-_USUAL = {".tif": "GTiff", ".tiff": "GTiff", ".asc": "AAIGrid", ".img": "HFA", ".nc": "netCDF"}
+#: Drivers with their extensions. The first for an extension is the one that users mean.
+_RASTER_FORMATS = (
+    *(("GTiff", "tif"), ("GTiff", "tiff"), ("COG", "tif"), ("GPKG", "gpkg"), ("AAIGrid", "asc")),
+    *(("EHdr", "bil"), ("HFA", "img"), ("netCDF", "nc"), ("SAGA", "sdat")),
+)
+_VECTOR_FORMATS = "gpkg shp csv fgb geojson gml kml ods sqlite tab xlsx"
 _UNTYPED = ("AAIGrid", "XYZ", "netCDF")
 
 
-def raster_driver(path: Path) -> Any:
-    """The driver for the extension, or a refusal if it cannot hold the values."""
-    name = _USUAL.get(path.suffix.lower()) or QgsRasterFileWriter.driverForExtension(path.suffix)
+def raster_formats() -> list[tuple[str, str]]:
+    """Those that keep values, NoData and CRS. Any other is taken if a trial shows that it does."""
+    return [pair for pair in _RASTER_FORMATS if gdal.GetDriverByName(pair[0])]
+
+
+def vector_extensions() -> list[str]:
+    """Those that keep every row and column, and that QGIS opens again."""
+    return [one for one in _VECTOR_FORMATS.split() if QgsVectorFileWriter.driverForExtension(one)]
+
+
+def raster_driver(path: Path, chosen: str = "") -> Any:
+    """The chosen driver or that of the extension, or a refusal if it cannot hold the values."""
+    usual = (name for name, ending in _RASTER_FORMATS if f".{ending}" == path.suffix.lower())
+    name = chosen or next(usual, "") or QgsRasterFileWriter.driverForExtension(path.suffix)
     driver = gdal.GetDriverByName(name) if name else None
     about = driver.GetMetadata() if driver else {}
     writes = "DCAP_CREATE" in about or "DCAP_CREATECOPY" in about
@@ -37,21 +52,75 @@ def raster_driver(path: Path) -> Any:
     return driver
 
 
-def require_capable(driver: Any, path: Path, grid: Grid, bands: int, staging: Staging) -> None:
-    """Try the format on a tiny raster of the same kind, before any time is spent."""
-    trial = gdal.GetDriverByName("MEM").Create("", 2, 2, min(bands, 2), gdal.GDT_Float32)
-    trial.SetGeoTransform(grid.geotransform)
-    capable = False
-    gdal.PushErrorHandler("CPLQuietErrorHandler")
-    with suppress(RuntimeError):
-        copy = driver.CreateCopy(str(staging.scratch(f"trial{path.suffix}")), trial, 0)
-        capable = copy is not None and copy.RasterCount == trial.RasterCount
-    gdal.PopErrorHandler()
-    if not capable:
+def vector_driver(path: Path) -> str:
+    """The name of the extension's driver, or a refusal."""
+    name = QgsVectorFileWriter.driverForExtension(path.suffix)
+    if not name:
         raise KrigboxError(
-            tr(
-                "The format of '{name}' cannot hold this raster: it takes only one band, or only "
-                "square cells. End the name in .tif.",
-                name=path.name,
-            )
+            tr("'{path}' has no known vector format. End it in .gpkg or .csv.", path=path)
         )
+    return name
+
+
+def what_is_lost(original: Any, path: Path) -> str:
+    """What a copy of a raster does not give back, in words; empty if it is whole."""
+    with quietly():
+        copy = gdal.Open(str(path))
+        if copy is None or copy.RasterCount != original.RasterCount:
+            return _no_such_grid()
+        size = np.array([original.RasterXSize, original.RasterYSize])
+        ours, theirs = (np.reshape(one.GetGeoTransform(), (2, 3)) for one in (original, copy))
+        corners = np.array([[1, 1], *np.c_[[0, 0], size]])
+        tolerance = 1e-3 * np.abs(ours[:, 1:]).sum(axis=1).min()
+        moved = np.abs((ours - theirs) @ corners).max() > tolerance
+        if moved or [copy.RasterXSize, copy.RasterYSize] != size.tolist():
+            return _no_such_grid()
+        if not _same_cells(original, copy):
+            return tr("it loses values or NoData")
+        if not _same_crs(original.GetSpatialRef(), copy.GetSpatialRef(), ours[:, 0], tolerance):
+            return tr("it loses the CRS")
+        return ""
+    return _no_such_grid()
+
+
+def _no_such_grid() -> str:
+    return tr("it takes only one band, or only square cells")
+
+
+def _same_cells(original: Any, copy: Any) -> bool:
+    step = max(4_000_000 // original.RasterXSize, 1)
+    for band in range(1, original.RasterCount + 1):
+        for top in range(0, original.RasterYSize, step):
+            checkpoint()
+            window = 0, top, original.RasterXSize, min(step, original.RasterYSize - top)
+            ours, theirs = (_cells(one, band, window) for one in (original, copy))
+            if ours.shape != theirs.shape or not np.allclose(ours, theirs, 1e-6, 0, True):
+                return False
+    return True
+
+
+def _cells(dataset: Any, number: int, window: tuple[int, ...]) -> Any:
+    band = dataset.GetRasterBand(number)
+    values, valid = (
+        band.ReadRaster(*window, buf_type=gdal.GDT_Float32),
+        band.GetMaskBand().ReadRaster(*window),
+    )
+    dataset.FlushCache()
+    if values is None or valid is None:
+        return np.empty(0)
+    return np.where(np.frombuffer(valid, np.uint8), np.frombuffer(values, np.float32), np.nan)
+
+
+def _same_crs(ours: Any, theirs: Any, corner: Any, tolerance: float) -> bool:
+    """Formats rename a CRS freely, so it is the same if it leaves the map where it is."""
+    if ours is None or theirs is None:
+        return ours is None
+    if ours.IsSame(theirs) or (ours.IsLocal() and theirs.IsLocal()):
+        return True
+    with quietly():
+        for one in (ours, theirs):
+            one.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+        there = osr.CreateCoordinateTransformation(ours, theirs)
+        gap = np.subtract(there.TransformPoint(*corner.tolist())[:2], corner) if there else np.inf
+        return bool(np.abs(gap).max() <= tolerance)
+    return False

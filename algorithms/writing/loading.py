@@ -1,14 +1,38 @@
-"""Names, styles and stacks the layers that QGIS loads when a run ends."""
+"""Shows what a run has written: new layers named, styled and stacked, and old ones afresh."""
 
 from __future__ import annotations
 
 from collections import deque
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
+from qgis import core
 from qgis.core import QgsProcessingLayerPostProcessorInterface
 
 from ..host import compat
+from ..host.address import Address
+from ..host.layers import Origin
+from .claims import Place
 from .styles import Style
+
+_GIVEN_NAME = "krigbox/name"
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """A layer that a run has written. Greater heights lie on top."""
+
+    address: Address
+    source: str
+    raster: bool
+    #: The output's parameter, and the layer's name unless the user gave one.
+    output: str
+    name: str
+    style: Style | None
+    height: int
+
 
 # QGIS calls a post-processor after the run is gone, and Python must still hold it then.
 _alive: deque[_Presenter] = deque(maxlen=10_000)
@@ -22,9 +46,7 @@ class _Presenter(QgsProcessingLayerPostProcessorInterface):
         self._style, self._height, self._stack = style, height, stack
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        if self._style:
-            self._style(layer)
-            layer.triggerRepaint()
+        _dress(layer, self._style)
         self._stack[layer.id()] = self._height
         if context.project():
             self._restack(context.project().layerTreeRoot(), layer.id())
@@ -49,8 +71,62 @@ class _Presenter(QgsProcessingLayerPostProcessorInterface):
             group.removeChildNode(node)
 
 
-def dress(details: Any, style: Style | None, height: int, stack: dict[str, int]) -> None:
-    """Style and place a layer that is to be loaded. Greater heights lie on top."""
-    compat.set_stacking(details, height)
-    _alive.append(_Presenter(style, height, stack))
-    details.setPostProcessor(_alive[-1])
+def _dress(layer: Any, style: Style | None) -> None:
+    layer.setCustomProperty(_GIVEN_NAME, layer.name())
+    if style:
+        style(layer)
+    layer.triggerRepaint()
+
+
+def load(deliveries: list[Delivery], context: Any) -> None:
+    """Have QGIS load those that the user asked to see."""
+    stack: dict[str, int] = {}
+    for one in deliveries:
+        if one.address.project is not None:
+            details = core.QgsProcessingContext.LayerDetails(
+                one.address.layer_name or one.name,
+                one.address.project,
+                one.output,
+                compat.RASTER_HINT if one.raster else compat.VECTOR_HINT,
+            )
+            details.forceName = not one.address.layer_name
+            compat.set_stacking(details, one.height)
+            _alive.append(_Presenter(one.style, one.height, stack))
+            details.setPostProcessor(_alive[-1])
+            context.addLayerToLoadOnCompletion(one.source, details)
+
+
+def refresh(deliveries: list[Delivery], project: Any) -> None:
+    """Make the layers of a project that show a replaced file show the new one."""
+    for layer in project.mapLayers().values():
+        origin = Origin.of(layer)
+        for one in deliveries:
+            written = Place(one.address.file, one.address.table)
+            same_kind = one.raster == isinstance(layer, core.QgsRasterLayer)
+            if (
+                origin.path
+                and same_kind
+                and written.overlaps(Place(Path(origin.path), origin.table))
+            ):
+                _reopen(layer, one, bool(origin.table) or not one.address.shared)
+
+
+def _reopen(layer: Any, delivery: Delivery, certain: bool) -> None:
+    """`certain` is false for a layer that names only a file of several."""
+    # As it closes the old raster, GDAL saves that one's statistics beside the new one.
+    beside = Path(f"{delivery.address.file}.aux.xml")
+    ours = beside.read_bytes() if beside.exists() else None
+    layer.reload()
+    with suppress(OSError):
+        beside.unlink(missing_ok=True)
+        if ours is not None:
+            beside.write_bytes(ours)
+    if certain and not layer.isEditable():  # the extent, CRS and fields may have changed too
+        options = core.QgsDataProvider.ProviderOptions()
+        layer.setDataSource(layer.source(), layer.name(), layer.providerType(), options)
+        if layer.isValid():
+            layer.setCrs(layer.dataProvider().crs())
+        if layer.isValid() and layer.customProperty(_GIVEN_NAME) == layer.name():
+            layer.setName(delivery.address.layer_name or delivery.name)
+            _dress(layer, delivery.style)
+    layer.triggerRepaint()

@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,24 +13,14 @@ from ...engine.errors import KrigboxError
 from ...engine.language import tr
 from ...engine.progress import cancelled, checkpoint
 from ..host import compat
+from ..host.address import Address
 from ..reading.grid import TILE, Grid, Window
-from .formats import raster_driver, require_capable
-from .staging import Staging, unwritable
+from .failures import checked, cut_short, quietly, require_room, unwritable
+from .formats import raster_driver, what_is_lost
+from .staging import Staging
 
 # Not the very lowest Float32, which a text header would round out of range.
 NO_DATA = -(2.0**127)
-
-
-@contextmanager
-def _checked(path: object) -> Iterator[None]:
-    """Turn GDAL's failure into ours, whether or not someone has switched on its exceptions."""
-    gdal.ErrorReset()
-    try:
-        yield
-    except RuntimeError as error:
-        raise KrigboxError(unwritable(path, error)) from error
-    if gdal.GetLastErrorType() >= gdal.CE_Failure:
-        raise KrigboxError(unwritable(path, gdal.GetLastErrorMsg()))
 
 
 def as_cells(values: Array) -> Array:
@@ -51,69 +38,105 @@ def as_cells(values: Array) -> Array:
     return cells
 
 
+def _describe(dataset: Any, grid: Grid, names: list[str], metadata: dict[str, str]) -> None:
+    dataset.SetGeoTransform(grid.geotransform)
+    if grid.crs.isValid():
+        dataset.SetProjection(grid.crs.toWkt(compat.WKT_FOR_GDAL))
+    for number, name in enumerate(names, 1):
+        dataset.GetRasterBand(number).SetNoDataValue(NO_DATA)
+        dataset.GetRasterBand(number).SetDescription(name)
+    dataset.SetMetadata(metadata)
+
+
+def require_capable(address: Address, grid: Grid, bands: int, staging: Staging) -> None:
+    """Try the format on a tiny raster of the same kind, before any time is spent."""
+    driver = raster_driver(address.file, address.driver)
+    if driver.ShortName == "GTiff":
+        return
+    trial = gdal.GetDriverByName("MEM").Create("", 3, 2, min(bands, 2), gdal.GDT_Float32)
+    _describe(trial, grid, [""] * trial.RasterCount, {})
+    cells = np.tile(np.array([1 / 3, -2e5, 3e-9, NO_DATA, 0, 7], np.float32), trial.RasterCount)
+    trial.WriteRaster(0, 0, 3, 2, cells.tobytes())
+    path = staging.scratch(f"trial{address.file.suffix}")
+    with quietly():
+        driver.CreateCopy(str(path), trial, 0)
+    lost = what_is_lost(trial, path)
+    if lost:
+        raise KrigboxError(
+            tr(
+                "The format of '{name}' cannot hold this raster: {reason}. End the name in .tif.",
+                name=address.file.name,
+                reason=lost,
+            )
+        )
+
+
 class RasterFile:
-    """A staged GeoTIFF, converted at the end if its name asks for another format."""
+    """A staged GeoTIFF, converted at the end if its address asks for another format."""
 
     def __init__(
         self,
-        destination: str,
+        address: Address,
         grid: Grid,
         names: list[str],
         metadata: dict[str, str],
         staging: Staging,
     ) -> None:
-        self._staging, self._destination = staging, destination
-        self._driver = raster_driver(Path(destination))
+        require_capable(address, grid, len(names), staging)
+        self._address, self._staged = address, staging.path(address, raster=True)
+        self._driver = raster_driver(address.file, address.driver)
         self._converts = self._driver.ShortName != "GTiff"
-        if not self._converts:
-            path = staging.path(destination)
-        else:
-            require_capable(self._driver, Path(destination), grid, len(names), staging)
-            path = staging.scratch(f"{id(self)}.tif", destination)
+        self._working = staging.scratch("cells.tif", address) if self._converts else self._staged
         size = 4 * grid.cells * len(names) * (1 + self._converts)
-        if size > shutil.disk_usage(path.parent).free:
+        if size > shutil.disk_usage(self._working.parent).free:
             reason = tr("it needs {size:,.1f} GB, more than is free there", size=size / 1e9)
-            raise KrigboxError(unwritable(destination, reason))
-        options = ["BIGTIFF=IF_NEEDED", "INTERLEAVE=BAND", "SPARSE_OK=YES"]
-        if min(grid.columns, grid.rows) > TILE:
-            options += ["TILED=YES", f"BLOCKXSIZE={TILE}", f"BLOCKYSIZE={TILE}"]
+            raise unwritable(address.path, reason)
+        # A block is one window, so each is compressed once. Not all readers know the predictors.
+        width, height = (min(TILE, -(-side // 16) * 16) for side in (grid.columns, grid.rows))
+        options = ["TILED=YES", f"BLOCKXSIZE={width}", f"BLOCKYSIZE={height}", "INTERLEAVE=BAND"]
+        options += ["COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER"]
         self._dataset: Any = None
-        staging.on_exit(self._close)
-        with _checked(destination):
+        staging.on_exit(self._abandon)
+        with checked(address.path):
             self._dataset = gdal.GetDriverByName("GTiff").Create(
-                str(path), grid.columns, grid.rows, len(names), gdal.GDT_Float32, options
+                str(self._working), grid.columns, grid.rows, len(names), gdal.GDT_Float32, options
             )
-        self._dataset.SetGeoTransform(grid.geotransform)
-        if grid.crs.isValid():
-            self._dataset.SetProjection(grid.crs.toWkt(compat.WKT_FOR_GDAL))
-        for number, name in enumerate(names, 1):
-            self._dataset.GetRasterBand(number).SetNoDataValue(NO_DATA)
-            self._dataset.GetRasterBand(number).SetDescription(name)
-        self._dataset.SetMetadata(metadata)
+            _describe(self._dataset, grid, names, metadata)
 
     def write(self, window: Window, values: Array, band: int = 1) -> None:
         """Write one window, NaN as NoData."""
         cells = as_cells(values)
         cells[np.isnan(cells)] = NO_DATA
         target = self._dataset.GetRasterBand(band)
-        with _checked(self._destination):
+        with checked(self._address.path):
             target.WriteRaster(*window, cells.tobytes())
             target.FlushCache()  # or GDAL's cache grows with the raster
 
     def finish(self) -> None:
-        """Close the file, in its final format."""
-        with _checked(self._destination):
+        """Close the file, in its final format, and read it back."""
+        with checked(self._address.path):
             self._dataset.FlushCache()
-            if self._converts:
-                self._convert()
-            self._close()
+            self._dataset = None
+        require_room(self._working, self._address.path)
+        with checked(self._address.path):
+            self._dataset = gdal.Open(str(self._working))
+        if self._converts:
+            self._convert()
+        self._dataset = None
 
     def _convert(self) -> None:
-        staged = str(self._staging.path(self._destination))
+        table = self._address.table
+        options = [f"RASTER_TABLE={table}"] if table else []
         try:
-            self._driver.CreateCopy(staged, self._dataset, 0, callback=lambda *_: not cancelled())
+            with checked(self._address.path):
+                self._driver.CreateCopy(
+                    str(self._staged), self._dataset, 0, options, lambda *_: not cancelled()
+                )
         finally:
             checkpoint()
+        if what_is_lost(self._dataset, self._staged):
+            raise unwritable(self._address.path, cut_short())
 
-    def _close(self) -> None:
-        self._dataset = None
+    def _abandon(self) -> None:
+        with quietly():
+            self._dataset = None

@@ -1,12 +1,9 @@
-"""Vector layers and tables."""
+"""Results as rows with typed fields and a geometry, ready for any sink."""
 
 from __future__ import annotations
 
-import math
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
@@ -15,24 +12,10 @@ from qgis import core
 from ...engine.arrays import Array, groups
 from ...engine.errors import KrigboxError
 from ...engine.language import tr
-from ...engine.progress import checkpoint
 from ..host import compat
-from ..reading.features import Points, features_of
-from .staging import unwritable
+from ..reading.features import Points
 
 Row = tuple[Any, list[Any]]
-_FORMULA = re.compile(r"\s*(?![-+][\d.,\s]*([eE][-+]?\d+)?$)[-+=@]|[\t\r]|of:=")
-_SHEETS = (".csv", ".tsv", ".ods")
-
-
-def _cell(value: Any) -> Any:
-    value = value.item() if isinstance(value, np.generic) else value
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _inert(value: Any) -> Any:
-    """Text that a spreadsheet would run as a formula, marked as text."""
-    return "'" + value if isinstance(value, str) and _FORMULA.match(value) else value
 
 
 @dataclass(frozen=True)
@@ -45,39 +28,29 @@ class Table:
     rows: Callable[[], Iterable[Row]]
 
 
-def write_table(open_sink: Callable[..., Any], name: str, table: Table) -> str:
-    """Write to the file or provider `name`, and return the layer's source."""
-    ending, kind = Path(name).suffix.lower(), table.kind
-    sheet = ending in _SHEETS
-    if kind == compat.WKB_NONE and ending == ".shp":  # or there would be no file of that name
-        kind = compat.WKB_POINT
-    # FlatGeobuf's index would sort the features.
-    options = ["SPATIAL_INDEX=NO"] if ending == ".fgb" else []
-    columns = core.QgsFields()
-    for field in table.fields:
-        field.setName(_inert(field.name()) if sheet else field.name())
-        columns.append(field)
-    try:
-        sink, found = open_sink(columns, kind, table.crs, options)
-    except core.QgsProcessingException as error:
-        raise KrigboxError(unwritable(name, error)) from error
-    try:
-        for shape, attributes in table.rows():
-            checkpoint()
-            feature = core.QgsFeature(columns)
-            feature.setAttributes([_inert(_cell(a)) if sheet else _cell(a) for a in attributes])
-            if shape is not None:
-                feature.setGeometry(shape)
-            elif ending == ".fgb":
-                raise KrigboxError(
-                    tr("FlatGeobuf drops rows without a geometry. End the name in .gpkg.")
-                )
-            if not sink.addFeature(feature, core.QgsFeatureSink.Flag.FastInsert):
-                raise KrigboxError(unwritable(name, sink.lastError()))
-        sink.flushBuffer()
-    finally:
-        del sink  # closes the file
-    return found
+def with_coordinates(table: Table) -> Table:
+    """For a format without geometries: the same rows, with their places as last columns."""
+    if table.kind == compat.WKB_NONE:
+        return table
+    taken = {field.name().lower() for field in table.fields}
+    points = core.QgsWkbTypes.geometryType(table.kind) == compat.POINT_GEOMETRY
+    names = list("XYZ" if core.QgsWkbTypes.hasZ(table.kind) else "XY") if points else ["WKT"]
+    while taken & {name.lower() for name in names}:
+        names = ["POINT_" + name for name in names]
+
+    def place(shape: Any) -> list[Any]:
+        if shape is None:
+            return [None] * len(names)
+        vertex = shape.vertexAt(0)
+        return [vertex.x(), vertex.y(), vertex.z()][: len(names)] if points else [shape.asWkt()]
+
+    fields = table.fields + [compat.new_field(name, float if points else str) for name in names]
+    return Table(
+        fields,
+        compat.WKB_NONE,
+        table.crs,
+        lambda: ((None, attributes + place(shape)) for shape, attributes in table.rows()),
+    )
 
 
 def plain_table(
@@ -106,7 +79,7 @@ def point_table(points: Points, columns: Mapping[str, Array], reorder: bool = Fa
     The new columns keep their names, so an input field of the same name is renamed. An integer
     column's -1 is written as NULL.
     """
-    fields = [core.QgsField(field) for field in points.source.fields()]
+    fields = [core.QgsField(field) for field in points.source.fields]
     taken = {field.name().lower() for field in fields} | set(columns)
     for field in fields:
         name = field.name().lower()
@@ -116,12 +89,22 @@ def point_table(points: Points, columns: Mapping[str, Array], reorder: bool = Fa
     fields += [compat.new_field(name, kinds[column.dtype.kind]) for name, column in columns.items()]
     new = [_with_nulls(column) for column in columns.values()]
 
+    kind = compat.WKB_POINT
+    kind = core.QgsWkbTypes.addZ(kind) if core.QgsWkbTypes.hasZ(points.source.kind) else kind
+    kind = core.QgsWkbTypes.addM(kind) if core.QgsWkbTypes.hasM(points.source.kind) else kind
+
+    def shape(feature: Any, row: int) -> Any:
+        flat = point_geometry(points.xy[row])
+        if flat is None or kind == compat.WKB_POINT:
+            return flat
+        return core.QgsGeometry(feature.geometry().vertexAt(int(points.parts[row])))
+
     def matched() -> Iterator[tuple[int, Row]]:
         wanted = {int(points.ids[own[0]]): own for own in groups(points.ids)}
-        for feature in features_of(points.source):
+        for feature in points.source.features():
             for row in wanted.pop(feature.id(), ()):
                 attributes = feature.attributes() + [column[row] for column in new]
-                yield row, (point_geometry(points.xy[row]), attributes)
+                yield row, (shape(feature, row), attributes)
         if wanted:
             raise KrigboxError(tr("The layer changed during the run. Save it and run again."))
 
@@ -129,7 +112,7 @@ def point_table(points: Points, columns: Mapping[str, Array], reorder: bool = Fa
         pairs = sorted(matched(), key=lambda pair: pair[0]) if reorder else matched()
         return (row for _, row in pairs)
 
-    return Table(fields, compat.WKB_POINT, points.source.sourceCrs(), rows)
+    return Table(fields, kind, points.source.crs, rows)
 
 
 def _with_nulls(column: Array) -> list[Any]:

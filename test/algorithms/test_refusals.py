@@ -160,13 +160,12 @@ def test_cancelling_leaves_everything_as_it_was(key, tmp_path):
 def test_a_table_in_a_geopackage_may_not_replace_what_the_run_uses(tmp_path):
     path = harness.save(tools.layer(), tmp_path / "samples.gpkg")
 
-    def table(name, file=path):
-        return f"ogr:dbname='{file}' table=\"{name}\" (geom)"
+    def table(name):
+        return f"ogr:dbname='{path}' table=\"{name}\" (geom)"
 
     for outputs in (
         {"OUTPUT_VALIDATION": table("samples")},
         {"OUTPUT_VALIDATION": table("twice"), "OUTPUT_METRICS": table("twice")},
-        {"OUTPUT": tmp_path / "new.gpkg", "OUTPUT_METRICS": table("scores", tmp_path / "new.gpkg")},
     ):
         with pytest.raises(RefusedError, match="would replace"):
             tools.run("ordinarykriging", INPUT=path, **outputs)

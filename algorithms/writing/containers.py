@@ -1,0 +1,61 @@
+"""Files that hold more than one output: what a layer is called, and which files to leave alone."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from osgeo import gdal
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...engine.errors import KrigboxError
+from ...engine.language import tr
+from .databases import is_database
+from .failures import quietly
+
+_WORKBOOKS = (".xlsx", ".ods")
+_SEVERAL_LAYERS = (*_WORKBOOKS, ".kml", ".kmz", ".gml", ".nc", ".tif", ".tiff", ".pix")
+
+
+def table_name(name: str, path: Path) -> str:
+    """The name as the file's driver will store it."""
+    return re.sub("['#-]", "_", name.lower()) if path.suffix.lower() == ".sqlite" else name
+
+
+def require_single_layer(path: Path) -> None:
+    """Refuse a file that can only be replaced whole, and holds more than an earlier output."""
+    ending, names = path.suffix.lower(), []
+    if not path.is_file():
+        return
+    with quietly():
+        dataset = gdal.OpenEx(str(path)) if ending in _SEVERAL_LAYERS or is_database(path) else None
+        if dataset is not None:
+            names = [dataset.GetLayer(i).GetName() for i in range(dataset.GetLayerCount())]
+            names += [name.rpartition(":")[2] for name, _ in dataset.GetSubDatasets()]
+    foreign = ending in _WORKBOOKS and any(name.lower() != path.stem.lower() for name in names)
+    if len(names) > 1 or foreign:
+        raise KrigboxError(
+            tr(
+                "'{path}' holds other layers or sheets ({names}), which writing it would delete. "
+                "Choose a new file, or a GeoPackage, to which layers are added.",
+                path=path,
+                names=", ".join(names[:5]),
+            )
+        )
+
+
+def require_same_crs(old: Path, new: Path) -> None:
+    """Refuse to change a .prj file that also serves a data set which is not being replaced."""
+    others = [old.with_suffix(ending) for ending in (".shp", ".asc", ".bil", ".sdat", ".flt")]
+    others = [one for one in others if one.exists() and not new.with_name(one.name).exists()]
+    texts = [path.read_text("latin-1") if path.exists() else "" for path in (old, new)]
+    first, second = map(QgsCoordinateReferenceSystem.fromWkt, texts)
+    if others and texts[0] != texts[1] and not (first.isValid() and first == second):
+        raise KrigboxError(
+            tr(
+                "An output would replace '{path}', which holds the CRS of '{other}'. Choose "
+                "another name.",
+                path=old,
+                other=others[0].name,
+            )
+        )
