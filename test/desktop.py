@@ -20,11 +20,14 @@ PROJECT = core.QgsProject.instance()
 WINDOW = utils.iface.mainWindow()
 REGISTRY = core.QgsApplication.processingRegistry()
 QUICK = {"FOLDS": 2, "METHODS": [0, 2, 5], "PRIMARY_FIELD": "lead"}
+FROZEN_SECONDS = 45
 
 
 def wait(done=None, seconds=0.3):
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline and not (done and done()):
+        # This needs no interpreter lock, so it ends a frozen QGIS, and says where it froze.
+        faulthandler.dump_traceback_later(FROZEN_SECONDS, file=2, exit=True)
         QtWidgets.QApplication.processEvents()
         time.sleep(0.01)
 
@@ -119,11 +122,42 @@ def use_batch(samples):
     return sorted(path.name for path in FOLDER.glob("batch_*.tif"))
 
 
+def import_scipy_in_a_task():
+    """As another plugin may, which leaves a trap in a thread of Qt's pool: see `Worker`."""
+    task = core.QgsTask.fromFunction("other", lambda _: bool(__import__("scipy.spatial")))
+    ended = []
+    task.taskCompleted.connect(lambda: ended.append(True))
+    core.QgsApplication.taskManager().addTask(task)
+    wait(lambda: ended, 30)
+
+
+def remove_layers_after_run(samples):
+    """Press Run and remove the inputs at once; then write over the result, which is loaded."""
+    import processing
+
+    path, found = str(FOLDER / "removed.tif"), []
+    for field, size in (("zinc", 20), ("lead", 100)):
+        copy = PROJECT.addMapLayer(samples.materialize(core.QgsFeatureRequest()))
+        given = {"INPUT": copy.id(), "FIELD": field, "CELL_SIZE": size}
+        given["OUTPUT"] = core.QgsProcessingOutputLayerDefinition(path, PROJECT)
+        given["OUTPUT_VALIDATION"] = "TEMPORARY_OUTPUT"
+        dialog, outcome = processing.createAlgorithmDialog("krigbox:ordinarykriging", given), []
+        dialog.algorithmFinished.connect(lambda finished, _, to=outcome: to.append(finished))
+        dialog.runButton().click()
+        PROJECT.removeMapLayer(copy.id())
+        wait(lambda outcome=outcome: outcome, 120)
+        dialog.close()
+        shown = [one for one in layers() if one.source() == path]
+        found.append([outcome, sorted({round(one.rasterUnitsPerPixelX()) for one in shown})])
+    return found
+
+
 def session(found):
     WINDOW.resize(1200, 760)
     WINDOW.findChild(QtWidgets.QDockWidget, "Browser").hide()
     layer_panel = WINDOW.findChild(QtWidgets.QDockWidget, "Layers")
     WINDOW.resizeDocks([layer_panel], [370], QtCore.Qt.Orientation.Horizontal)
+    import_scipy_in_a_task()
     pyplugin_installer.instance().installFromZipFile(os.environ["KRIGBOX_DESKTOP_ZIP"])
     found["tools"] = tools()
     menu_entries()[0].trigger()
@@ -137,6 +171,7 @@ def session(found):
     found["dialogs"] = {key: use_dialog(key, given) for key in tools()}
     found["reports"] = open_latest_report()
     found["batch"] = use_batch(samples)
+    found["removed"] = remove_layers_after_run(samples)
     utils.unloadPlugin("krigbox")
     found["disabled"] = tools() + menu_entries()
     utils.loadPlugin("krigbox")

@@ -49,6 +49,8 @@ def algorithm(key):
 
 
 class Log(core.QgsProcessingFeedback):
+    figures_may_fail = False
+
     def __init__(self):
         super().__init__(False)
         self.facts, self.warnings, self.errors = [], [], []
@@ -65,6 +67,19 @@ class Log(core.QgsProcessingFeedback):
 
 class RefusedError(Exception):
     """The run ended with a message for the user."""
+
+
+class Interrupting(Log):
+    """Calls `act` once, when the work is under way."""
+
+    def __init__(self, act):
+        super().__init__()
+        self._pending = [act]
+        self.progressChanged.connect(self._step)
+
+    def _step(self, percent):
+        if self._pending and percent > 5:
+            self._pending.pop()()
 
 
 class Results(dict):
@@ -87,15 +102,22 @@ class Results(dict):
         return np.array([row[field] for row in self.rows(name)], dtype=float)
 
 
-def run(key, log=None, context=None, **parameters):
-    """Run as the toolbox does. A traceback in place of a refusal fails the test."""
+def run(key, log=None, context=None, meanwhile=None, **parameters):
+    """Run as the toolbox does. A traceback in place of a refusal fails the test.
+
+    `meanwhile` is called once the run is prepared, when the user has the window back.
+    """
     tool, log = algorithm(key), log or Log()
     parameters = {name: str(v) if isinstance(v, Path) else v for name, v in parameters.items()}
     context = context or core.QgsProcessingContext()
     accepted, problem = tool.checkParameterValues(parameters, context)
     if not accepted:
         raise RefusedError(problem)
-    found, finished = tool.run(parameters, context, log)
+    found, finished = (
+        _run_in_steps(tool, parameters, context, log, meanwhile)
+        if meanwhile
+        else tool.run(parameters, context, log)
+    )
     if not finished:
         problem = "\n".join(log.errors)
         assert "Traceback" not in problem, problem
@@ -103,7 +125,16 @@ def run(key, log=None, context=None, **parameters):
     results = Results({name: None if compat.is_null(v) else v for name, v in found.items()})
     results.facts, results.warnings = "\n".join(log.facts), "\n".join(log.warnings)
     results.context = context
+    assert "figure could not be drawn" not in results.warnings or log.figures_may_fail
     return results
+
+
+def _run_in_steps(tool, parameters, context, log, meanwhile):
+    assert tool.prepare(parameters, context, log)
+    meanwhile()
+    found = tool.runPrepared(parameters, context, log)
+    tool.postProcess(context, log)
+    return found, True
 
 
 def _plain(value):
@@ -196,6 +227,10 @@ def write_raster(path, cells, left, top, size, crs="EPSG:28992"):
     )
     dataset.FlushCache()
     return str(path)
+
+
+def contents(folder):
+    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
 
 def read_csv(path):

@@ -11,6 +11,12 @@ from krigbox.algorithms.provider import ALGORITHMS
 
 TOOLS = {tool.key: tool for tool in ALGORITHMS}
 INTERPOLATORS = [key for key, tool in TOOLS.items() if issubclass(tool, Interpolator)]
+#: Those with outputs of their own, and one interpolator for the outputs that they all share.
+ONE_OF_EACH_KIND = [
+    key
+    for key, tool in TOOLS.items()
+    if key == "ordinarykriging" or not set(tool.files) <= set(TOOLS["ordinarykriging"].files)
+]
 every_tool = pytest.mark.parametrize("key", TOOLS)
 every_interpolator = pytest.mark.parametrize("key", INTERPOLATORS)
 

@@ -5,6 +5,7 @@ The user may remove a layer at any moment, so nothing here keeps one.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -119,5 +120,15 @@ class RasterSource:
         self.own_no_data = provider.useSourceNoDataValue(1) or not provider.sourceHasNoDataValue(1)
         self.no_data_ranges = [core.QgsRasterRange(one) for one in provider.userNoDataValues(1)]
         changed = self.no_data_ranges or not self.own_no_data
-        self.origin = Origin.of(layer, [tr("the layer's NoData settings")] if changed else [])
-        self.provider = provider.clone()
+        additions = [tr("the layer's NoData settings")] if changed else []
+        if layer.providerType() == "gdal" and not _opens_by_source(layer):
+            additions.append(tr("the choice of one raster in its file, in this version of QGIS"))
+        self.origin, self.provider = Origin.of(layer, additions), provider.clone()
+
+
+def _opens_by_source(raster: Any) -> bool:
+    """Older QGIS cannot open a source such as `GPKG:file:table` that is given as text."""
+    if not re.match(r"\w\w+:", raster.source()):
+        return True
+    context, find = core.QgsProcessingContext(), core.QgsProcessingUtils.mapLayerFromString
+    return find(raster.source(), context, True, compat.RASTER_HINT) is not None

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsProcessingFeedback
 
 from ...engine import Note
+from .threads import Worker
 
 
 class Log:
     """Keeps the notes for the report. It is also the engine's progress monitor."""
 
     def __init__(self, feedback: Any = None) -> None:
-        self.feedback = feedback or QgsProcessingFeedback()
+        self._feedback = feedback or QgsProcessingFeedback()
+        self.worker = Worker()
         self.notes: list[Note] = []
         self._percent = 0.0
 
@@ -23,7 +26,8 @@ class Log:
         for note in notes:
             if note not in self.notes:
                 self.notes.append(note)
-                (self.feedback.pushWarning if note.warning else self.feedback.pushInfo)(note.text)
+                push = self._feedback.pushWarning if note.warning else self._feedback.pushInfo
+                self.worker.send(partial(push, note.text))
 
     def inform(self, text: str) -> None:
         """Log a fact for the report."""
@@ -33,12 +37,20 @@ class Log:
         """Log a warning for the report."""
         self.tell([Note(text, warning=True)])
 
+    def mention(self, text: str) -> None:
+        """Log a fact that the report gives in its own way."""
+        self.worker.send(partial(self._feedback.pushInfo, text))
+
+    def announce(self, step: str) -> None:
+        """Name the current step beside the progress bar."""
+        self.worker.send(partial(self._feedback.setProgressText, step))
+
     def report(self, fraction: float) -> None:
         """Move the progress bar, never backwards."""
-        if 100 * fraction >= self._percent + 0.5:
+        if 100 * fraction >= min(self._percent + 0.5, 100):
             self._percent = 100 * fraction
-            self.feedback.setProgress(self._percent)
+            self.worker.send(partial(self._feedback.setProgress, self._percent))
 
     def cancelled(self) -> bool:
         """Whether the user has pressed Cancel."""
-        return self.feedback.isCanceled()
+        return self._feedback.isCanceled()

@@ -130,11 +130,8 @@ class Algorithm(QgsProcessingAlgorithm):
         run.log, run.context = Log(feedback), context
         try:
             with run.staging, monitored(run.log), use_threads(compat.thread_limit(context)):
-                for package in (spatial, *self.needs):
-                    package.require()
-                reserve_outputs(run)
-                self.execute(run)
-                run.staging.commit()
+                run.log.worker.run(lambda: self._work(run))
+                run.staging.commit()  # here, since a layer in memory belongs to its maker's thread
         except CancelledError:
             return {}
         except KrigboxError as error:
@@ -148,10 +145,16 @@ class Algorithm(QgsProcessingAlgorithm):
                 error=error,
             )
         else:
-            run.log.feedback.setProgress(100)
+            run.log.report(1.0)
             self._written = run.deliveries
             return run.results
         raise QgsProcessingException(problem)
+
+    def _work(self, run: Run) -> None:
+        for package in (spatial, *self.needs):
+            package.require()
+        reserve_outputs(run)
+        self.execute(run)
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
         """Only what this run has written whole is loaded."""

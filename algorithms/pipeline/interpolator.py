@@ -127,9 +127,7 @@ class Interpolator(Algorithm):
         kriging = outcome.fitted.find(FittedKriging)
         if kriging and FITTED_VARIOGRAM in self.returned:
             run.give(FITTED_VARIOGRAM.name, format_variogram(kriging.variogram))
-            run.log.feedback.pushInfo(
-                tr("Variogram: {model}", model=format_variogram(kriging.variogram, 4))
-            )
+            run.log.mention(tr("Variogram: {model}", model=format_variogram(kriging.variogram, 4)))
 
     def _predict(self, run: Run, outcome: Outcome, targets: Targets | None) -> None:
         predicted = [np.empty(0)]

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ...engine import Note
+from ...engine import CancelledError, Note
 from ...engine.language import tr
 from ...engine.packages import LazyModule
 from ...engine.progress import checkpoint
@@ -94,31 +94,36 @@ class Page:
     def figure(
         self, caption: str, panels: int = 1, columns: int = 2, height: float = 3.6
     ) -> Iterator[list[Any]]:
-        """Axes to draw on, in rows of `columns`. Without matplotlib they ignore everything."""
+        """Axes to draw on, in rows of `columns`. Without matplotlib they ignore everything.
+
+        A figure that fails is left out, with a warning.
+        """
         checkpoint()
-        if not self.draws:
-            yield [_Nothing()] * panels
-            return
+        figure, axes = None, [_Nothing()] * panels
         with _drawing:
-            columns = min(columns, panels)
-            rows = -(-panels // columns)
-            figure = _figures.Figure(
-                (9.6 if columns > 1 else 6.4, rows * height), constrained_layout=True
+            with self._or_left_out(caption):
+                if self.draws:
+                    figure, axes = _blank_figure(panels, min(columns, panels), height)
+            with self._or_left_out(caption):
+                yield axes
+                checkpoint()
+                if figure:
+                    self._body.append(_embedded(figure, caption))
+
+    @contextmanager
+    def _or_left_out(self, caption: str) -> Iterator[None]:
+        try:
+            yield
+        except CancelledError:
+            raise
+        except Exception as error:
+            text = tr(
+                "A figure could not be drawn ({reason}), and the report lacks it: {caption} The "
+                "results are not affected.",
+                reason=f"{type(error).__name__}: {error}",
+                caption=caption,
             )
-            axes = [figure.add_subplot(rows, columns, index + 1) for index in range(panels)]
-            for one in axes:
-                one.tick_params(labelsize=8)
-                one.spines["top"].set_visible(False)
-                one.spines["right"].set_visible(False)
-            yield axes
-            checkpoint()
-            image = io.BytesIO()
-            figure.savefig(image, format="png", dpi=100, metadata={"Software": None})
-        data = base64.b64encode(image.getvalue()).decode()
-        self._body.append(
-            f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{data}">'
-            f"<figcaption>{escape(caption)}</figcaption></figure>"
-        )
+            self.notes.append(Note(text, warning=True))
 
     def close(self, notes: Sequence[Note], labels: dict[str, str], command: Command) -> None:
         """End with the log, the settings under their labels, and how to repeat the run."""
@@ -165,6 +170,27 @@ class Page:
             + "\n".join(self._body)
             + "\n</body></html>\n"
         )
+
+
+def _blank_figure(panels: int, columns: int, height: float) -> tuple[Any, list[Any]]:
+    rows = -(-panels // columns)
+    figure = _figures.Figure((9.6 if columns > 1 else 6.4, rows * height), constrained_layout=True)
+    axes = [figure.add_subplot(rows, columns, index + 1) for index in range(panels)]
+    for one in axes:
+        one.tick_params(labelsize=8)
+        one.spines["top"].set_visible(False)
+        one.spines["right"].set_visible(False)
+    return figure, axes
+
+
+def _embedded(figure: Any, caption: str) -> str:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=100, metadata={"Software": None})
+    data = base64.b64encode(image.getvalue()).decode()
+    return (
+        f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{data}">'
+        f"<figcaption>{escape(caption)}</figcaption></figure>"
+    )
 
 
 def _cell(value: Any) -> str:

@@ -108,7 +108,7 @@ class CompareMethodsAlgorithm(Algorithm):
         contestants = []
         with stage(0.0, 0.7 if mapped else 0.95):
             for key in track(keys):
-                run.log.feedback.setProgressText(CATALOGUE[key].label)
+                run.log.announce(CATALOGUE[key].label)
                 contestants.append(compete(run, CATALOGUE[key], survey.samples, targets, mapped))
         ranked = rank(contestants, run[RANK_BY])
         run.give(BEST_METHOD.name, ranked[0].key)

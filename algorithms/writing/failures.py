@@ -64,15 +64,15 @@ def quietly() -> Iterator[None]:
         gdal.PopErrorHandler()
 
 
-def require_room(staged: Path, destination: object) -> None:
+def require_room(staged: Path, destination: object, more: int = 4096) -> None:
     """Refuse a file that cannot grow, since it was then most likely cut short.
 
     Several of GDAL's drivers ignore a failed write.
     """
-    size = staged.stat().st_size
     try:
         with staged.open("ab") as file:
-            file.write(bytes(4096))
+            size = file.tell()
+            file.write(bytes(more))
     except OSError as error:
         raise unwritable(destination, error.strerror) from error
     os.truncate(staged, size)

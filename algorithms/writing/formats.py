@@ -19,7 +19,8 @@ _RASTER_FORMATS = (
     *(("GTiff", "tif"), ("GTiff", "tiff"), ("COG", "tif"), ("GPKG", "gpkg"), ("AAIGrid", "asc")),
     *(("EHdr", "bil"), ("HFA", "img"), ("netCDF", "nc"), ("SAGA", "sdat")),
 )
-_VECTOR_FORMATS = "gpkg shp csv fgb geojson gml kml ods sqlite tab xlsx"
+# Not MapInfo, which changes the datum of some CRSs.
+_VECTOR_FORMATS = "gpkg shp csv fgb geojson gml kml ods sqlite xlsx"
 _UNTYPED = ("AAIGrid", "XYZ", "netCDF")
 
 

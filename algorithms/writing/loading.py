@@ -79,9 +79,13 @@ def _dress(layer: Any, style: Style | None) -> None:
 
 
 def load(deliveries: list[Delivery], context: Any) -> None:
-    """Have QGIS load those that the user asked to see."""
+    """Have QGIS load those that the user asked to see, and let a model's next step find all."""
     stack: dict[str, int] = {}
     for one in deliveries:
+        if one.raster and one.address.shared:
+            # Left to itself, Processing fails on this source, or opens the file's vector layers.
+            layer = core.QgsRasterLayer(one.source, one.address.table, "gdal")
+            context.temporaryLayerStore().addMapLayer(layer)
         if one.address.project is not None:
             details = core.QgsProcessingContext.LayerDetails(
                 one.address.layer_name or one.name,

@@ -62,6 +62,7 @@ def require_capable(address: Address, grid: Grid, bands: int, staging: Staging) 
         driver.CreateCopy(str(path), trial, 0)
     lost = what_is_lost(trial, path)
     if lost:
+        require_room(path, path.parent, 1_000_000)  # or that is the cause
         raise KrigboxError(
             tr(
                 "The format of '{name}' cannot hold this raster: {reason}. End the name in .tif.",

@@ -1,8 +1,6 @@
 """Files, styles and layers as the user receives them."""
 
 import html
-import re
-import shlex
 from pathlib import Path
 
 import harness
@@ -10,33 +8,10 @@ import numpy as np
 import pytest
 import tools
 from harness import features, raster
-from numpy.testing import assert_allclose
 from qgis import core
 
 XY, Z = tools.survey()
 HOSTILE = "<img src=x> $\\frac$ {0} & '"
-
-
-@pytest.mark.parametrize("ending", ["gpkg", "asc", "img", "nc", "sdat", "bil"])
-def test_the_extension_chooses_the_format(ending, tmp_path):
-    mask = features(
-        ["Polygon ((180000 331000, 181000 331000, 180000 331900, 180000 331000))"], kind="Polygon"
-    )
-    plain, other = (
-        raster(
-            tools.run(
-                "idw", INPUT=tools.layer(), MASK=mask, CELL_SIZE=50, OUTPUT=tmp_path / f"map.{e}"
-            )["OUTPUT"]
-        )
-        for e in ("tif", ending)
-    )
-    assert np.isnan(plain.cells).any()
-    assert_allclose(other.cells, plain.cells)
-    assert_allclose(other.placement, plain.placement)
-    assert "Amersfoort" in other.wkt or "RD" in other.wkt
-    layer = core.QgsRasterLayer(str(tmp_path / f"map.{ending}"))
-    block = layer.dataProvider().block(1, layer.extent(), layer.width(), layer.height())
-    assert block.isNoData(0, layer.width() - 1)
 
 
 def test_a_raster_records_how_it_was_made(tmp_path):
@@ -47,27 +22,6 @@ def test_a_raster_records_how_it_was_made(tmp_path):
     assert metadata["KRIGBOX_ALGORITHM"] == "krigbox:simplekriging"
     assert metadata["KRIGBOX_TRANSFORM"] == "log"
     assert metadata["KRIGBOX_FITTED_VARIOGRAM"] == results["FITTED_VARIOGRAM"]
-
-
-def test_the_command_in_the_report_repeats_the_run(tmp_path):
-    settings = {
-        "COVARIATES": [harness.RIVER],
-        "MASK": harness.AREA,
-        "TRANSFORM": "sqrt",
-        "NEIGHBOURS": 40,
-    }
-    first = tools.run(
-        "universalkriging",
-        "zinc",
-        INPUT=harness.MEUSE,
-        OUTPUT_REPORT=tmp_path / "r.html",
-        **settings,
-    )
-    command = re.search(
-        r"<pre>qgis_process run \S+ -- (.*?)</pre>", (tmp_path / "r.html").read_text()
-    )[1]
-    again = dict(word.split("=", 1) for word in shlex.split(html.unescape(command)))
-    assert harness.run("universalkriging", **again)["RMSE"] == first["RMSE"]
 
 
 def test_old_side_files_go_with_the_old_raster(tmp_path):

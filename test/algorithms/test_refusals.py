@@ -6,7 +6,7 @@ import harness
 import numpy as np
 import pytest
 import tools
-from harness import RefusedError, box, features
+from harness import RefusedError, box, contents, features
 from tools import every_tool
 
 XY, Z = tools.survey()
@@ -71,10 +71,6 @@ _NEEDS = {
     "mask": "MASK",
     "covariate": "COVARIATES",
 }
-
-
-def contents(folder):
-    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
 
 def occupied(key, folder):

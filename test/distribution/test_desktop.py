@@ -42,3 +42,7 @@ def test_batch_mode(found):
 def test_disabling_and_enabling(found):
     assert found["disabled"] == []
     assert found["enabled again"]
+
+
+def test_inputs_may_be_removed_after_run_and_a_loaded_result_is_refreshed(found):
+    assert found["removed"] == [[[True], [20]], [[True], [100]]]
