@@ -6,18 +6,19 @@ import sys
 import threading
 import time
 import traceback
+from collections.abc import Callable
 from typing import Any
 
 import harness
 import tools
-from common import print_table, survey
+from common import measure_inside, print_table, survey
 
 from krigbox.algorithms.host.log import Log
 
 CASES = [("ordinarykriging", 1_000_000), *((key, 20_000) for key in tools.TOOLS)]
 
 
-def longest_wait(key: str, count: int) -> tuple[Any, ...]:
+def watched(key: str, parameters: dict[str, Any]) -> Callable[[], Any]:
     """A thread that is handed work waits for the others, so its gaps count from any last look."""
     last: dict[int, float] = {}
     worst = [0.0, ""]
@@ -35,6 +36,10 @@ def longest_wait(key: str, count: int) -> tuple[Any, ...]:
         return False
 
     Log.cancelled = look
+    return lambda: harness.run(key, **parameters) and worst
+
+
+def longest_wait(key: str, count: int) -> tuple[Any, ...]:
     with survey(count) as data:
         files = tools.files(key, data.folder, usual=True)
         given = {
@@ -44,7 +49,8 @@ def longest_wait(key: str, count: int) -> tuple[Any, ...]:
             "FOLDS": 2,
             "METHODS": [0, 5],
         }
-        harness.run(key, **{name: given[name] for name in tools.names(key) if name in given})
+        own = {name: given[name] for name in tools.names(key) if name in given}
+        worst = measure_inside(watched, key, own).result
     return f"`{key}`", f"{count:,}", f"{worst[0]:.1f} s", worst[1]
 
 

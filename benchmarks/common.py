@@ -1,8 +1,11 @@
-"""Simulated surveys, and work measured in a process of its own."""
+"""Simulated surveys, and work measured in a process of its own: ours in `qgis_process`."""
 
 from __future__ import annotations
 
+import inspect
+import json
 import multiprocessing
+import os
 import re
 import statistics
 import tempfile
@@ -11,6 +14,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +23,7 @@ import harness
 import numpy as np
 from osgeo import gdal
 
+HERE = Path(__file__).resolve().parent
 SIDE = 10_000.0
 #: About that of `Survey`, whose values come from random cosines.
 VARIOGRAM = "0.05 nugget + 1 exponential(1000)"
@@ -81,13 +86,16 @@ class Measured:
     times: list[float]
     megabytes: float
     result: Any
+    #: The time of the same run as a command of its own, where that was measured.
+    command: float = 0.0
 
     @property
     def seconds(self) -> float:
         return statistics.median(self.times)
 
 
-def _repeat(prepare: Callable[..., Callable[[], Any]], arguments: Any, repeats: int) -> Measured:
+def repeat(prepare: Callable[..., Callable[[], Any]], arguments: Any, repeats: int) -> Measured:
+    """Time the function that `prepare` returns, here."""
     work, times = prepare(*arguments), []
     for _ in range(repeats):
         start = time.perf_counter()
@@ -100,14 +108,50 @@ def _repeat(prepare: Callable[..., Callable[[], Any]], arguments: Any, repeats: 
 def measure(
     prepare: Callable[..., Callable[[], Any]], *arguments: Any, repeats: int = 1
 ) -> Measured:
-    """Time the function that `prepare` returns, in a new process."""
+    """Time a peer's work in a new Python process."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_repeat, prepare, arguments, repeats).result()
+        return pool.submit(repeat, prepare, arguments, repeats).result()
+
+
+@cache
+def profile() -> harness.Profile:
+    """A new QGIS profile with the plugin's zip and the stopwatch."""
+    folder = Path(tempfile.mkdtemp(dir=os.environ["XDG_RUNTIME_DIR"]))
+    made = harness.Profile(folder)
+    (made.plugins / "stopwatch").symlink_to(HERE / "stopwatch")
+    return made.install(harness.package(folder), "stopwatch")
+
+
+def measure_inside(
+    prepare: Callable[..., Callable[[], Any]], *arguments: Any, repeats: int = 1
+) -> Measured:
+    """Time our own work in a new `qgis_process`, with the libraries that the program loads."""
+    path = profile().plugins / "job.json"
+    job = {
+        "folders": [str(HERE), str(HERE.parent / "test")],
+        "module": Path(inspect.getfile(prepare)).stem,
+        "function": prepare.__name__,
+        "arguments": arguments,
+        "repeats": repeats,
+    }
+    path.write_text(json.dumps(job))
+    done = profile().process("run", "stopwatch:time", "--", f"JOB={path}")
+    found = json.loads(path.read_text())
+    if "times" not in found:
+        raise RuntimeError(done.stdout + done.stderr)
+    return Measured(**found)
+
+
+def command_seconds(key: str, parameters: dict[str, Any]) -> float:
+    """The time of a whole `qgis_process` command, which includes starting QGIS."""
+    words = [f"{name}={value}" for name, value in parameters.items()]
+    run, start = profile().process, time.perf_counter()
+    run("run", f"krigbox:{key}", "--", *words).check_returncode()
+    return time.perf_counter() - start
 
 
 def processing(key: str, parameters: dict[str, Any]) -> Callable[[], Any]:
-    """A whole Processing run, from opening the layer to the last file, in a started QGIS."""
-    harness.start()
+    """A whole Processing run, from opening the layer to the last file."""
     return lambda: dict(harness.run(key, **parameters))
 
 

@@ -10,6 +10,8 @@ coordinates(grid) <- ~x + y
 model <- vgm(1, "Exp", 1000, 0.05)
 seconds <- system.time(found <- switch(given[1],
   krige = krige(z ~ 1, samples, grid, model, nmax = nearest, debug.level = 0)$var1.pred,
+  fit = krige(z ~ 1, samples, grid, fit.variogram(variogram(z ~ 1, samples), vgm("Exp")),
+              nmax = nearest, debug.level = 0)$var1.pred,
   loo = krige.cv(z ~ 1, samples, model, verbose = FALSE)$var1.pred,
   variogram = variogram(z ~ 1, samples)$gamma,
   simulate = krige(z ~ 1, samples, grid, model, nmax = nearest, beta = 10, nsim = 100, debug.level = 0)$sim1

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import tools
-from common import Survey, measure, print_table, processing, survey
+from common import Survey, measure_inside, print_table, processing, survey
 
 Rows = Iterator[tuple[Any, ...]]
 
@@ -15,7 +15,7 @@ Rows = Iterator[tuple[Any, ...]]
 def row(key: str, data: Survey, side: int, **settings: Any) -> tuple[Any, ...]:
     files = {"OUTPUT_METRICS": "metrics.csv", "OUTPUT_REPORT": "report.html"}
     settings.update({name: str(data.folder / file) for name, file in files.items()})
-    found = measure(processing, key, data.parameters(side, **settings))
+    found = measure_inside(processing, key, data.parameters(side, **settings))
     sizes = (f"{data.count:,}", f"{side**2:,}")
     return f"`{key}`", *sizes, f"{found.seconds:.1f} s", f"{found.megabytes:,.0f} MB"
 

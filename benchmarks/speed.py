@@ -5,12 +5,23 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import harness
 import numpy as np
 import peers
-from common import VARIOGRAM, Measured, measure, print_table, processing, survey, to_geopackage
+from common import (
+    VARIOGRAM,
+    Measured,
+    command_seconds,
+    measure,
+    measure_inside,
+    print_table,
+    processing,
+    survey,
+    to_geopackage,
+)
 
 from krigbox.engine import OrdinaryKriging, Samples
 
@@ -19,12 +30,14 @@ GIVEN = {"VARIOGRAM": VARIOGRAM, "VALIDATION": "none"}
 
 
 def ours(key: str, parameters: dict[str, Any]) -> Measured:
-    return measure(processing, key, parameters, repeats=5)
+    found = measure_inside(processing, key, parameters, repeats=5)
+    return replace(found, command=command_seconds(key, parameters))
 
 
 def row(work: str, own: Measured, peer: str, seconds: float, note: str = "") -> tuple[Any, ...]:
-    times = f"{own.seconds:.2f} s ({own.times[0]:.2f})"
-    return work, times, f"{peer} {seconds:.1f} s", f"{seconds / own.seconds:.1f}", note
+    times = f"{own.seconds:.2f} s ({own.command:.1f})"
+    ratios = f"{seconds / own.seconds:.1f} ({seconds / own.command:.1f})"
+    return work, times, f"{peer} {seconds:.1f} s", ratios, note
 
 
 def gap(own: Measured, theirs: np.ndarray) -> str:
@@ -73,6 +86,16 @@ def neighbourhoods() -> Rows:
         yield row("", own, "SAGA", peers.saga(data, 500, 32))
         own = ours("ordinarykriging", data.parameters(500, NEIGHBOURS=32, **GIVEN))
         yield row("The same, exactly the 32 nearest", own, "gstat", seconds, gap(own, theirs))
+
+
+def defaults() -> Rows:
+    """With the fit and validation, against gstat's fit and its kriging from the 32 nearest."""
+    for count in (1000, 10_000):
+        with survey(count) as data:
+            table = str(data.folder / "metrics.csv")
+            own = ours("ordinarykriging", data.parameters(500, OUTPUT_METRICS=table))
+            work, seconds = f"Default run, {count:,} samples", peers.gstat("fit", data, 500, 32)[0]
+            yield row(work + " to 250,000 cells", own, "gstat, 32 nearest,", seconds)
 
 
 def leave_one_out() -> Rows:
@@ -124,7 +147,8 @@ def simulation() -> Rows:
 
 
 if __name__ == "__main__":
-    cases = (all_samples, neighbourhoods, leave_one_out, variogram, gaussian_process, simulation)
+    cases = [defaults, all_samples, neighbourhoods, leave_one_out, variogram]
+    cases += [gaussian_process, simulation]
     chosen = [case for case in cases if case.__name__ in sys.argv or len(sys.argv) == 1]
-    header = "Work | Krigbox (first run) | Peer | Times as fast | Also"
+    header = "Work | Krigbox (whole command) | Peer | Times as fast | Also"
     print_table(header, (one for case in chosen for one in case()))

@@ -90,7 +90,9 @@ class LazyModule:
         return value
 
 
-lapack = LazyModule("scipy.linalg.lapack")
+cython_blas = LazyModule("scipy.linalg.cython_blas")
+cython_lapack = LazyModule("scipy.linalg.cython_lapack")
+scipy_build = LazyModule("scipy.__config__")
 optimize = LazyModule("scipy.optimize")
 sparse = LazyModule("scipy.sparse")
 spatial = LazyModule("scipy.spatial")

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
+import sys
 import threading
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
@@ -14,7 +15,7 @@ from typing import Any, Callable, TypeVar
 
 import numpy as np
 
-from .packages import lapack, threadpoolctl
+from .packages import cython_blas, scipy_build, threadpoolctl
 from .progress import checkpoint, stage
 
 T = TypeVar("T")
@@ -22,19 +23,23 @@ R = TypeVar("R")
 
 # Beyond this, threads wait for Python's interpreter lock more than they compute.
 _MOST_THREADS = 8
+# Each BLAS that has threads of its own, and the environment variable that limits them.
+_THREADED = {
+    "accelerate": "VECLIB_MAXIMUM_THREADS",
+    "blis": "BLIS_NUM_THREADS",
+    "mkl": "MKL_NUM_THREADS",
+    "openblas": "OPENBLAS_NUM_THREADS",
+}
 
 _threads: ContextVar[int | None] = ContextVar("krigbox_threads", default=None)
 
 
 def thread_count() -> int:
     """How many threads the current work may use."""
-    chosen = _threads.get()
-    if chosen:
-        return chosen
-    if not _blas_controller():
+    if _blas_runs_free():
         return 1  # BLAS then uses the cores, and more threads would only contend with it
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_THREADS)
+    return _threads.get() or min(cores or 1, _MOST_THREADS)
 
 
 @contextmanager
@@ -59,9 +64,33 @@ def _keep_working_memory() -> None:
 @cache
 def _blas_controller() -> Any:
     """False where threadpoolctl is missing, or older than version 3."""
-    lapack.require()  # scipy may bring a BLAS of its own
+    cython_blas.require()  # scipy may bring a BLAS of its own
     usable = threadpoolctl.installed() and hasattr(threadpoolctl, "ThreadpoolController")
     return usable and threadpoolctl.ThreadpoolController()
+
+
+@cache
+def _blas_runs_free() -> bool:
+    controller, build = _blas_controller(), getattr(scipy_build.require(), "CONFIG", {})
+    held = {one["internal_api"] for one in controller.info()} if controller else None
+    name = build.get("Build Dependencies", {}).get("blas", {}).get("name", "")
+    return runs_free(name, held, sys.platform, os.environ)
+
+
+def runs_free(
+    built_on: str, held: set[str] | None, system: str, settings: Mapping[str, str]
+) -> bool:
+    """Whether scipy's BLAS has threads that cannot be limited.
+
+    `built_on` is what scipy says of it, if anything. `held` names the libraries that threadpoolctl
+    controls, and is None without it. Any BLAS but those in `_THREADED` has no threads.
+    """
+    named = [kind for kind in _THREADED if kind in built_on.lower()]
+    if not named and held is None:
+        named = ["accelerate" if system == "darwin" else "openblas"]
+    elif not named and system == "darwin" and not set(_THREADED) & (held or set()):
+        named = ["accelerate"]
+    return any(kind not in (held or ()) and settings.get(_THREADED[kind]) != "1" for kind in named)
 
 
 class _SerialBlas:

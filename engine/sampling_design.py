@@ -13,6 +13,7 @@ from .kriging import FittedKriging
 from .kriging.problem import Problem, Targets
 from .kriging.system import System
 from .language import tr
+from .linear import product
 from .method import Fitted
 from .methods.transformed import FittedTransformed
 from .parallel import quiet_map
@@ -101,7 +102,7 @@ def _posterior(kriging: FittedKriging, candidates: Array, region: Array) -> tupl
     joint = covariance.between(candidates, points)
     for rows in slices(len(candidates), 256):
         checkpoint()
-        joint[rows] += drift[:, rows].T @ drift - known[:, rows].T @ known
+        joint[rows] += product(drift[:, rows].T, drift) - product(known[:, rows].T, known)
     if len(samples) < len(kriging.samples):
         rough = covariance.variance - (known**2).sum(axis=0) + (drift**2).sum(axis=0)
         true = np.maximum(kriging.predict(Locations(points)).sd ** 2 - covariance.nugget, 0.0)
@@ -133,7 +134,7 @@ class _LeastVariance(_Aim):
         self._variance, self.start = variance, float(variance.mean())
 
     def gain(self, explained: Array, added: Array) -> Array:
-        return added @ self._variance / len(explained)
+        return product(added, self._variance) / len(explained)
 
 
 class _Classification(_Aim):

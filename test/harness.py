@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import tempfile
+import zipfile
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -34,6 +35,8 @@ def start():
     """The application, in a throwaway profile, with the plugin loaded as QGIS loads it."""
     import krigbox
 
+    if core.QgsApplication.instance():  # a benchmark, inside qgis_process
+        return None
     profile = tempfile.TemporaryDirectory(prefix="krigbox-profile-")
     os.environ["QGIS_CUSTOM_CONFIG_PATH"] = profile.name
     application = core.QgsApplication([], False, profile.name)
@@ -238,6 +241,11 @@ def read_csv(path):
         return list(csv.DictReader(file))
 
 
+def package(folder):
+    command = [ROOT / "scripts" / "package", "--output", folder]
+    return Path(subprocess.check_output(command, text=True).splitlines()[-1])
+
+
 class Profile:
     """A clean QGIS profile for `qgis_process`, with its own plugin folder."""
 
@@ -251,6 +259,14 @@ class Profile:
             "QGIS_PLUGINPATH": str(self.plugins),
             "XDG_RUNTIME_DIR": str(folder),
         }
+
+    def install(self, archive, *others):
+        """Unpack the plugin's zip, and switch it on with any other plugins."""
+        with zipfile.ZipFile(archive) as files:
+            files.extractall(self.plugins)
+        for plugin in ("krigbox", *others):
+            self.process("plugins", "enable", plugin)
+        return self
 
     def process(self, *arguments, cwd=None):
         program = shutil.which("qgis_process.bin") or "qgis_process"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, diameter
-from ..linear import diagonals, invert_lowers, whitener
+from ..linear import diagonals, inner, product, whitener
 from ..parallel import quiet_map
 from ..progress import checkpoint
 from ..variogram.covariance import power_offset, squared_distances
@@ -136,20 +136,16 @@ class _Part:
             matrix += structure.sill * correlation
             correlations.append(correlation)
         diagonals(matrix)[:] += variogram.nugget
-        if blocks == 1:
-            inverse = whitener(matrix[0])[None]
-        else:
-            inverse = invert_lowers(np.linalg.cholesky(matrix))
-        return _Factored(self, inverse, correlations, keep)
+        return _Factored(self, whitener(matrix), correlations, keep)
 
 
 class _Factored:
     """One batch under one variogram."""
 
     def __init__(self, part: _Part, inverse: Array, correlations: list[Array], keep: bool) -> None:
-        white = inverse @ part.data
+        white = product(inverse, part.data)
         own = white[:, part.conditions :].reshape(-1, white.shape[-1])
-        self.products = own.T @ own
+        self.products = product(own.T, own)
         self.log_determinant = -2 * np.log(diagonals(inverse)[:, part.conditions :]).sum()
         if keep:
             self._part, self._inverse, self._white = part, inverse, white
@@ -166,10 +162,10 @@ class _Factored:
         part, cut = self._part, self._part.conditions
         mixed = self._white @ mixes
         head, tail = self._inverse[:, :cut], self._inverse[:, cut:]
-        given = _transposed(mixed[:, :cut]) @ head
-        joint = given + _transposed(mixed[:, cut:]) @ tail
+        given = product(_transposed(mixed[:, :cut]), head)
+        joint = given + product(_transposed(mixed[:, cut:]), tail)
         left = np.concatenate([joint, given, tail], axis=1)
-        pull = _transposed(left) @ np.concatenate([joint, -given, -tail], axis=1)
+        pull = product(_transposed(left), np.concatenate([joint, -given, -tail], axis=1))
         slopes = [[diagonals(pull).sum()]]
         for structure, correlation in zip(variogram.structures, self._correlations):
             family, squared = FAMILIES[structure.family], part.squared(structure)
@@ -178,14 +174,14 @@ class _Factored:
                 change = family.correlation(squared.copy(), structure.form + _SHAPE_STEP)
                 change -= family.correlation(squared.copy(), structure.form - _SHAPE_STEP)
                 diagonals(change)[:] = 0.0
-                by_shape = structure.sill * np.vdot(pull, change) / (2 * _SHAPE_STEP)
+                by_shape = structure.sill * inner(pull, change) / (2 * _SHAPE_STEP)
             weights = family.slope(squared, structure.form)
             weights *= pull
             diagonals(weights)[:] = 0.0
             # The sum over pairs of weight * lag * lag', through the weights' graph Laplacian.
-            spread = weights.sum(axis=2)[:, :, None] * part.points - weights @ part.points
+            spread = weights.sum(axis=2)[:, :, None] * part.points - product(weights, part.points)
             by_metric = 2 * structure.sill * (_transposed(part.points) @ spread).sum(axis=0)
-            slopes += [[np.vdot(pull, correlation), by_shape], by_metric.ravel()]
+            slopes += [[inner(pull, correlation), by_shape], by_metric.ravel()]
         return 0.5 * np.concatenate(slopes)
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, slices
-from ..linear import diagonals, invert_lowers, lower_products, steadied_cholesky
+from ..linear import diagonals, product, solve_lower, steadied_cholesky
 from ..progress import checkpoint
 from .problem import Problem, Targets
 from .system import System
@@ -47,30 +47,29 @@ class Regional:
         points = self._residuals.coordinates.take(members, axis=0)
         matrices = covariance.between(points, points)
         diagonals(matrices)[:] = covariance.variance + covariance.nugget
-        whiteners = invert_lowers(steadied_cholesky(matrices))
-        level, root, columns = self._whitened(members, whiteners)
-        weights = columns.swapaxes(1, 2) @ whiteners
+        factors = steadied_cholesky(matrices)
+        level, root, columns = self._whitened(members, factors)
         mean, variance = np.empty((2, *rows.shape))
         for part in slices(rows.shape[1], STACK_ELEMENTS // members.size):
             checkpoint()
             some = targets.take(rows[:, part])
-            shared = some.covariances(covariance, points)
-            known = weights @ shared
+            white = solve_lower(factors, some.covariances(covariance, points))
+            known = product(columns.swapaxes(1, 2), white)
             mean[:, part] = level + known[:, 0]
             # What these samples cannot tell of the drift adds the coefficients' own variance.
             gap = (some.design @ root).swapaxes(1, 2) - known[:, 1:]
             total = some.variance(covariance) + np.einsum("bij,bij->bj", gap, gap)
-            for white in lower_products(whiteners, shared):
-                total -= np.einsum("bij,bij->bj", white, white)
-            variance[:, part] = total
+            variance[:, part] = total - np.einsum("bij,bij->bj", white, white)
         return mean, variance
 
-    def _whitened(self, members: Array, whiteners: Array) -> tuple[float | Array, Array, Array]:
+    def _whitened(self, members: Array, factors: Array) -> tuple[float | Array, Array, Array]:
         """Each subset's own mean, the root of the drift's covariance, and the whitened columns:
         the values, then the drift terms times that root.
         """
-        values = whiteners @ self._residuals.values[members][..., None]
-        terms = whiteners @ self._design[members]
+        white = solve_lower(
+            factors, np.dstack([self._residuals.values[members], self._design[members]])
+        )
+        values, terms = white[..., :1], white[..., 1:]
         if not self._own_terms:
             return 0.0, self._root, np.concatenate([values, terms @ self._root], axis=2)
         norm = np.linalg.norm(terms[..., :1], axis=1, keepdims=True)

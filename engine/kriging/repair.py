@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Array, nearest, search_tree, unit_box
 from ..language import tr
+from ..linear import cholesky
 from ..method import Note
 from ..variogram.covariance import Covariance
 from ..variogram.model import Variogram
@@ -76,7 +77,7 @@ class _Probe:
             ones = np.ones((len(cluster), 1))
             problem = Problem(covariance, self._coordinates[cluster], self._values[cluster], ones)
             try:
-                np.linalg.cholesky(covariance.among(problem.coordinates))
+                cholesky(covariance.among(problem.coordinates))
             except np.linalg.LinAlgError:
                 return -np.inf
             system = System(problem)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, slices
 from ..language import tr
-from ..linear import lower_products, whitener
+from ..linear import lower_product, product, whitener
 from ..parallel import parallel_map
 from ..progress import checkpoint
 from .problem import Neighbourhood, Problem, Targets
@@ -56,17 +56,17 @@ class System(Neighbourhood):
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._whitener = _whiten(problem)
-        residuals = self._whitener @ problem.values
+        residuals = product(self._whitener, problem.values)
         self._coefficients, self._root = np.empty(0), np.empty((0, 0))
         basis = problem.design
         if basis.shape[1]:
-            basis, triangle = np.linalg.qr(self._whitener @ basis)
+            basis, triangle = np.linalg.qr(product(self._whitener, basis))
             self._root = np.linalg.inv(triangle)
             self._coefficients = self._root @ (residuals @ basis)
             residuals = residuals - basis @ (residuals @ basis)
         self._squares = float(residuals @ residuals)
-        self._weights = residuals @ self._whitener
-        self._drift_weights = basis.T @ self._whitener
+        self._weights = product(residuals, self._whitener)
+        self._drift_weights = product(basis.T, self._whitener)
 
     def describe(self) -> str:
         return tr("all {count} samples", count=len(self.problem.values))
@@ -99,27 +99,26 @@ class System(Neighbourhood):
     def _solve(self, targets: Targets) -> tuple[Array, Array]:
         covariance = self.problem.covariance
         shared = targets.covariances(covariance, self.problem.coordinates)
-        mean: Array = self._weights @ shared
+        mean = product(self._weights, shared)
         variance = np.zeros(len(targets)) + targets.variance(covariance)
-        for white in lower_products(self._whitener, shared):
-            variance -= np.einsum("ij,ij->j", white, white)
         if len(self._coefficients):
             mean += targets.design @ self._coefficients
             gap = self._drift_gap(targets, shared)
             variance += np.einsum("ij,ij->j", gap, gap)
-        return mean, variance
+        white = lower_product(self._whitener, shared)
+        return mean, variance - np.einsum("ij,ij->j", white, white)
 
     def factors(self, targets: Targets) -> tuple[Array, Array]:
         """A and B, such that the samples change the targets' covariances by BᵀB - AᵀA."""
         shared = targets.covariances(self.problem.covariance, self.problem.coordinates)
-        panels = []
-        for white in lower_products(self._whitener, shared):
+        gap = self._drift_gap(targets, shared)
+        for part in slices(len(targets), 512):
             checkpoint()
-            panels.append(white)
-        return np.vstack(panels), self._drift_gap(targets, shared)
+            shared[:, part] = lower_product(self._whitener, shared[:, part])
+        return shared, gap
 
     def _drift_gap(self, targets: Targets, shared: Array) -> Array:
-        return self._root.T @ targets.design.T - self._drift_weights @ shared
+        return self._root.T @ targets.design.T - product(self._drift_weights, shared)
 
     def leave_one_out(self, indices: Array) -> tuple[Array, Array]:
         # Dubrule (1983): both follow from the diagonal of the inverse kriging matrix.

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..drift import monomials, polynomial
+from ..linear import product
 from ..progress import checkpoint
 from ..variogram.covariance import squared_distances
 
@@ -67,7 +68,7 @@ class Components:
         leverage = np.maximum(_forms(self.leverage, _products(terms)), 0.0)
         return (
             _softmax(self.log_presence(points))[0],
-            self.coefficients @ terms.T,
+            product(self.coefficients, terms.T),
             self.noise[..., None] * (1 + leverage),
         )
 
@@ -89,7 +90,9 @@ def _products(rows: Array) -> Array:
 
 
 def _forms(matrices: Array, products: Array) -> Array:
-    return (matrices.reshape(-1, products.shape[1]) @ products.T).reshape(*matrices.shape[:2], -1)
+    return product(matrices.reshape(-1, products.shape[1]), products.T).reshape(
+        *matrices.shape[:2], -1
+    )
 
 
 def _softmax(logs: Array) -> tuple[Array, Array]:
@@ -109,13 +112,15 @@ def _kmeans(points: Array, used: Array, count: int, rng: np.random.Generator) ->
         winners = squared_distances(centres, points[None]).argmin(axis=1)
         members = (winners[:, None] == np.arange(count)[:, None]) * used[:, None]
         sizes = members.sum(axis=2, keepdims=True)
-        centres = np.where(sizes > 0, members @ points / np.maximum(sizes, 1e-9), centres)
+        centres = np.where(sizes > 0, product(members, points) / np.maximum(sizes, 1e-9), centres)
     return members + 1e-12
 
 
 def _update(members: Array, products: Array, dimensions: int, degree: int) -> Components:
     size, terms = round(products.shape[1] ** 0.5), len(monomials(dimensions, degree))
-    sums = (members.reshape(-1, len(products)) @ products).reshape(*members.shape[:2], size, size)
+    sums = product(members.reshape(-1, len(products)), products).reshape(
+        *members.shape[:2], size, size
+    )
     mass = sums[..., 0, 0] + 1e-100
     means = sums / mass[..., None, None]
     place = slice(1, dimensions + 1)

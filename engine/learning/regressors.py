@@ -9,6 +9,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ..arrays import Array, slices
+from ..linear import product
 from ..packages import LazyModule, sklearn_ensemble, sklearn_svm, sklearn_tree
 from ..progress import checkpoint
 from ..variogram.covariance import squared_distances
@@ -98,9 +99,8 @@ def _support_vectors(features: Array, values: Array, settings: Settings, *_: obj
         total = np.full(len(new), machine.intercept_[0])
         for rows in slices(len(new), 200_000 // (len(vectors) + 1)):
             checkpoint()
-            total[rows] += (
-                np.exp(np.maximum(-rate * squared_distances(new[rows], vectors), -100)) @ weights
-            )
+            kernel = np.exp(np.maximum(-rate * squared_distances(new[rows], vectors), -100))
+            total[rows] += product(kernel, weights)
         return total
 
     return Model(predict)

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Array, nearest, search_tree, shuffled, slices, without_own
 from ..encoding import Encoder
 from ..language import tr
+from ..linear import product
 from ..packages import spatial
 from ..progress import checkpoint
 from ..samples import Locations, Samples
@@ -55,7 +56,7 @@ class SampleFeatures(Features):
         distances = np.maximum(distances, 1e-100)
         weights, values = (distances[:, :1] / distances) ** 2, self._values[found]
         estimate = (weights * values).sum(axis=1) / weights.sum(axis=1)
-        return estimate, np.sort(values, axis=1) @ self._quantile_map
+        return estimate, product(np.sort(values, axis=1), self._quantile_map)
 
     def _unlikeness(self, quantiles: Array, own: Array | None) -> Array:
         """The largest Δ/σ over the quantiles: similarity is their least exp(-Δ² / 2σ²)."""

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Array, nearest, search_tree, shuffled
 from ..errors import KrigboxError, require_positive
 from ..language import tr
+from ..linear import product
 from ..packages import minisom
 from ..progress import checkpoint, track
 from ..variogram.covariance import squared_distances
@@ -104,7 +105,7 @@ def train_batch(som: Any, data: Array, epochs: int, sigma: float) -> Array:
         winners = squared.argmin(axis=1)
         errors[epoch] = np.sqrt(squared[np.arange(len(data)), winners]).mean()
         sums = np.column_stack([np.bincount(winners, w, len(weights)) for w in (*data.T, None)])
-        pulled = np.exp(np.maximum(exponents / (sigma * decay) ** 2, -600)) @ sums
+        pulled = product(np.exp(np.maximum(exponents / (sigma * decay) ** 2, -600)), sums)
         weights += decay * (pulled[:, :-1] / pulled[:, -1:] - weights)
     return errors
 

@@ -113,7 +113,7 @@ class FittedSmoother(Fitted):
         weights = self._method.weights(distances, setting)
         empty = np.flatnonzero(~weights.any(axis=1))  # beyond a compact kernel, take the nearest
         weights[empty, distances[empty].argmin(axis=1)] = 1.0
-        total = weights @ values[0] if len(values) == 1 else np.einsum("ij,ij->i", weights, values)
+        total = np.einsum("ij,ij->i", weights, np.broadcast_to(values, weights.shape))
         return total / weights.sum(axis=1)
 
     def _predict(self, locations: Locations) -> Prediction:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Array, groups, nearest, search_tree, shuffled, slices
 from ..kriging.patches import search_metric
-from ..linear import diagonals
+from ..linear import diagonals, solve_lower, steadied_cholesky
 from ..packages import sparse
 from ..parallel import parallel_map
 from ..progress import checkpoint, stage
@@ -98,7 +98,8 @@ class Path:
             if self._local_mean
             else shared[..., None]
         )
-        solved = np.linalg.solve(matrices, sides)
+        factors = steadied_cholesky(matrices)
+        solved = solve_lower(factors, solve_lower(factors, sides.copy()), transposed=True)
         weights, steps = solved[..., 0], nodes - self._known
         # The variance is simple kriging's even with a local mean, or the variogram would inflate.
         self._sd[steps] = np.sqrt(np.maximum(sill - np.einsum("ij,ij->i", weights, shared), 0.0))

@@ -8,6 +8,7 @@ from typing import Callable
 import numpy as np
 
 from ..arrays import Array, diameter
+from ..linear import product
 from ..packages import spatial
 from .model import Structure, Variogram
 
@@ -98,7 +99,7 @@ class Covariance:
 
 
 def _scaled(points: Array, metric: Array) -> Array:
-    return (points.reshape(-1, points.shape[-1]) @ metric).reshape(points.shape)
+    return product(points.reshape(-1, points.shape[-1]), metric).reshape(points.shape)
 
 
 def _squared_lengths(points: Array) -> Array:
@@ -114,7 +115,7 @@ def squared_distances(first: Array, second: Array) -> Array:
 
     |a - b|² = |a|² + |b|² - 2 a·b is one matrix product, four times as fast as `cdist`.
     """
-    return _extended(first, 1.0, 0).swapaxes(-1, -2) @ _extended(second, -2.0, 1)
+    return product(_extended(first, 1.0, 0).swapaxes(-1, -2), _extended(second, -2.0, 1))
 
 
 def _extended(points: Array, factor: float, side: int) -> Array:

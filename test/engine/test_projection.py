@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from osgeo import osr
 from scipy.spatial.distance import pdist
 
 from krigbox.engine.projection import LocalFrame
+
+osr = pytest.importorskip("osgeo.osr")
 
 
 def chords(degrees):
