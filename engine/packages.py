@@ -92,7 +92,7 @@ class LazyModule:
 
 cython_blas = LazyModule("scipy.linalg.cython_blas")
 cython_lapack = LazyModule("scipy.linalg.cython_lapack")
-scipy_build = LazyModule("scipy.__config__")
+scipy = LazyModule("scipy")
 optimize = LazyModule("scipy.optimize")
 sparse = LazyModule("scipy.sparse")
 spatial = LazyModule("scipy.spatial")

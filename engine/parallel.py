@@ -8,14 +8,14 @@ import threading
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar, copy_context
 from functools import cache
 from typing import Any, Callable, TypeVar
 
 import numpy as np
 
-from .packages import cython_blas, scipy_build, threadpoolctl
+from .packages import cython_blas, scipy, threadpoolctl
 from .progress import checkpoint, stage
 
 T = TypeVar("T")
@@ -71,9 +71,10 @@ def _blas_controller() -> Any:
 
 @cache
 def _blas_runs_free() -> bool:
-    controller, build = _blas_controller(), getattr(scipy_build.require(), "CONFIG", {})
+    controller, name = _blas_controller(), ""
     held = {one["internal_api"] for one in controller.info()} if controller else None
-    name = build.get("Build Dependencies", {}).get("blas", {}).get("name", "")
+    with suppress(TypeError, KeyError):  # scipy says it only from version 1.11 on
+        name = scipy.show_config(mode="dicts")["Build Dependencies"]["blas"]["name"]
     return runs_free(name, held, sys.platform, os.environ)
 
 

@@ -136,8 +136,10 @@ def test_gaussian_process_equals_scikit_learn(kernel):
     assert fitted.log_likelihood() == pytest.approx(peer.log_marginal_likelihood_value_)
     # scikit-learn takes the mean as known; a constant of huge variance estimates it.
     peer.set_params(kernel=peer.kernel + kernels.ConstantKernel(1e6, "fixed"))
-    expected = peer.fit(samples.coordinates, samples.values).predict(places, return_std=True)
-    assert_allclose(fitted.predict(places).moments(), expected, atol=1e-6)
+    mean, covariance = peer.fit(samples.coordinates, samples.values).predict(
+        places, return_cov=True
+    )
+    assert_allclose(fitted.predict(places).moments(), (mean, np.diag(covariance) ** 0.5), atol=1e-6)
 
 
 @pytest.mark.parametrize("kernel", ["exponential", "matern32", "gaussian"])
