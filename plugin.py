@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 
-from .engine.language import set_translator, tr
+from .engine.support.language import set_translator, tr
 
 _MENU = "&Krigbox"
 

@@ -3,14 +3,23 @@
 The names below are the public API, and keep their meaning in every release.
 """
 
-from .distributions import Prediction
-from .errors import CancelledError, KrigboxError, MissingPackageError
-from .exploration.cells import cell_weights, scan_cells
+from .core.declustering import cell_weights, scan_cells
+from .core.distributions import Prediction
+from .core.method import Fitted, Method, Note
+from .core.samples import Covariate, Locations, Samples
+from .covariance import (
+    Lags,
+    Structure,
+    Variogram,
+    experimental_variogram,
+    format_variogram,
+    parse_variogram,
+)
+from .design.proposals import propose_samples
 from .exploration.debiasing import debias
 from .fitting import VariogramFit
 from .kriging import GaussianProcess, OrdinaryKriging, SimpleKriging, UniversalKriging
 from .learning.som import SelfOrganizingMap
-from .method import Fitted, Method, Note
 from .methods.automatic import Automatic
 from .methods.bounded import Bounded
 from .methods.cluster_weighted import ClusterWeighted
@@ -21,20 +30,11 @@ from .methods.som_kriging import SomKriging
 from .methods.stratified import Stratified
 from .methods.svr_kriging import SvrKriging
 from .methods.transformed import Transformed
-from .parallel import use_threads
-from .progress import Monitor, monitored
-from .samples import Covariate, Locations, Samples
-from .sampling_design import propose_samples
 from .simulation import GaussianSimulation
+from .support.errors import CancelledError, KrigboxError, MissingPackageError
+from .support.parallel import use_threads
+from .support.progress import Monitor, monitored
 from .validation import Metrics, Validation, cross_validate, score_prediction
-from .variogram import (
-    Lags,
-    Structure,
-    Variogram,
-    experimental_variogram,
-    format_variogram,
-    parse_variogram,
-)
 
 __all__ = [
     "Automatic",

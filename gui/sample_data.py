@@ -9,7 +9,7 @@ import numpy as np
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 
 from ..algorithms.writing.styles import graduated_style, outline_style
-from ..engine.language import tr
+from ..engine.support.language import tr
 
 FOLDER = Path(__file__).resolve().parents[1] / "sample_data"
 

@@ -9,8 +9,18 @@ from datasets import ROOT
 LEVELS = {
     "": ["gui", "algorithms", "engine"],
     "algorithms": ["tools", "pipeline", "reports", "writing", "reading", "parameters", "host"],
+    "engine": [
+        "simulation design exploration",
+        "methods",
+        "learning validation",
+        "kriging",
+        "fitting",
+        "covariance",
+        "core",
+        "support",
+    ],
 }
-ENTRY_POINTS = {"": {"plugin"}, "algorithms": {"provider"}}
+ENTRY_POINTS = {"": {"plugin"}, "algorithms": {"provider"}, "engine": set()}
 
 
 def imported(path):

@@ -13,7 +13,7 @@ from typing import Any
 
 from qgis import core
 
-from ...engine.language import tr
+from ...engine.support.language import tr
 from . import compat
 
 

@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 from qgis import core
 
-from ...engine.errors import KrigboxError
-from ...engine.language import tr
+from ...engine.support.errors import KrigboxError
+from ...engine.support.language import tr
 from .kinds import Normalizing, Parameter, evaluated, is_blank
 
 T = TypeVar("T")

@@ -6,7 +6,7 @@ import math
 import re
 
 from ...engine import KrigboxError
-from ...engine.language import tr
+from ...engine.support.language import tr
 from .kinds import Text
 
 DIRECTIONS = Text(

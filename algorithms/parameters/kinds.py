@@ -10,8 +10,8 @@ from typing import Any, Generic, Optional, TypeVar
 
 from qgis import core
 
-from ...engine.errors import KrigboxError
-from ...engine.language import tr
+from ...engine.support.errors import KrigboxError
+from ...engine.support.language import tr
 from ..host import compat
 
 T = TypeVar("T")

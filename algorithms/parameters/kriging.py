@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...engine.language import tr
+from ...engine.support.language import tr
 from .choices import Choice
 from .kinds import Flag, OptionalInteger, OptionalNumber, Text
 from .outputs import Value

@@ -9,8 +9,8 @@ from typing import Any
 
 from qgis import core
 
-from ...engine.errors import KrigboxError
-from ...engine.language import tr
+from ...engine.support.errors import KrigboxError
+from ...engine.support.language import tr
 from ..host import compat
 from ..host.layers import RasterSource, VectorSource
 from .kinds import Parameter, evaluated, is_blank

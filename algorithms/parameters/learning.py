@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...engine.language import tr
+from ...engine.support.language import tr
 from . import kriging
 from .choices import Choice
 from .kinds import Flag, Integer, OptionalInteger

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...engine.language import tr
+from ...engine.support.language import tr
 from ..host import compat
 from .choices import Choice
 from .kinds import Field, Flag, Integer, Number, OptionalNumber

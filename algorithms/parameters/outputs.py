@@ -9,7 +9,7 @@ from typing import Any, Optional
 
 from qgis import core
 
-from ...engine.language import tr
+from ...engine.support.language import tr
 from ..host import compat
 from ..host.address import Address
 from .kinds import Parameter, evaluated, is_blank

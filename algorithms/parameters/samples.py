@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...engine.language import tr
+from ...engine.support.language import tr
 from .choices import Choice
 from .kinds import Field, Fields, Integer, OptionalNumber, Text
 from .layers import Rasters, Source

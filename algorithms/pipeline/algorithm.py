@@ -11,8 +11,8 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProject
 from qgis.PyQt.QtGui import QIcon
 
 from ...engine import CancelledError, KrigboxError, monitored, use_threads
-from ...engine.language import tr
-from ...engine.packages import LazyModule, spatial
+from ...engine.support.language import tr
+from ...engine.support.packages import LazyModule, spatial
 from ..host import compat
 from ..host.log import Log
 from ..host.threads import on_main_thread

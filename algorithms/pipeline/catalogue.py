@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import Callable
 
 from ... import engine
-from ...engine.language import tr
 from ...engine.learning.regressors import REGRESSORS
-from ...engine.packages import LazyModule, minisom, sklearn_svm, sklearn_tree
+from ...engine.support.language import tr
+from ...engine.support.packages import LazyModule, minisom, sklearn_svm, sklearn_tree
 from ..parameters.learning import REGRESSOR
 
 

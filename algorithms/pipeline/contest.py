@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...engine import Automatic, Fitted, KrigboxError, Method, Samples, Transformed
-from ...engine.language import tr
-from ...engine.progress import stage
+from ...engine.support.language import tr
+from ...engine.support.progress import stage
 from ...engine.validation.comparison import standings
 from ..parameters import maps
 from ..parameters.samples import SEED

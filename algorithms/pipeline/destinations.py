@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from ...engine.errors import KrigboxError
-from ...engine.language import tr
+from ...engine.support.errors import KrigboxError
+from ...engine.support.language import tr
 from ..host import compat
 from ..host.address import Address
 from ..host.layers import Origin, RasterSource, VectorSource

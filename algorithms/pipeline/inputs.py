@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...engine import KrigboxError
-from ...engine.language import tr
+from ...engine.support.language import tr
 from ..parameters import maps, samples
 from ..parameters.kriging import BLOCK
 from ..parameters.outputs import RasterOutput

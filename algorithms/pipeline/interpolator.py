@@ -9,11 +9,11 @@ from typing import ClassVar
 import numpy as np
 
 from ...engine import Bounded, KrigboxError, Method, Transformed, format_variogram
-from ...engine.arrays import Array
 from ...engine.kriging import FittedKriging
-from ...engine.language import tr
 from ...engine.methods.transformed import block_refusal
-from ...engine.progress import stage
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
+from ...engine.support.progress import stage
 from ..parameters import maps
 from ..parameters.choices import Choice
 from ..parameters.kinds import Parameters

@@ -9,9 +9,9 @@ from typing import Callable
 import numpy as np
 
 from ...engine import KrigboxError, Locations
-from ...engine.arrays import Array
-from ...engine.language import tr
-from ...engine.parallel import parallel_stream
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
+from ...engine.support.parallel import parallel_stream
 from ..host.address import Address
 from ..reading.canvas import Canvas, Tile
 from ..reading.grid import Grid, Window

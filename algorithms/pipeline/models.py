@@ -15,9 +15,9 @@ from ...engine import (
     VariogramFit,
     parse_variogram,
 )
-from ...engine.arrays import diameter
-from ...engine.language import tr
-from ...engine.transforms import fit_transform
+from ...engine.core.transforms import fit_transform
+from ...engine.support.arrays import diameter
+from ...engine.support.language import tr
 from ..parameters.kriging import (
     ANISOTROPY,
     AZIMUTH,

@@ -8,8 +8,8 @@ from typing import Any
 
 from qgis import core
 
-from ...engine.arrays import Array
-from ...engine.language import tr
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
 from ..host import compat
 from ..host.address import Address
 from ..parameters.maps import OUTPUT_REPORT

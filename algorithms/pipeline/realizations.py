@@ -8,11 +8,11 @@ from typing import IO
 import numpy as np
 
 from ...engine import KrigboxError, Locations
-from ...engine.arrays import Array, slices
-from ...engine.distributions import Empirical
-from ...engine.language import tr
-from ...engine.progress import checkpoint, stage, track
+from ...engine.core.distributions import Empirical
 from ...engine.simulation import FittedSimulation
+from ...engine.support.arrays import Array, slices
+from ...engine.support.language import tr
+from ...engine.support.progress import checkpoint, stage, track
 from ..parameters import maps
 from ..parameters.outputs import RasterOutput
 from ..reading.canvas import Canvas, Tile

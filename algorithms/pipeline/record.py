@@ -9,7 +9,7 @@ from typing import Any
 
 from qgis import core
 
-from ...engine.language import tr
+from ...engine.support.language import tr
 from ..host.layers import RasterSource, VectorSource
 from ..parameters.kinds import is_blank
 from ..parameters.outputs import Destination

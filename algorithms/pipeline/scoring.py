@@ -15,7 +15,7 @@ from ...engine import (
     cross_validate,
     score_prediction,
 )
-from ...engine.language import tr
+from ...engine.support.language import tr
 from ..parameters import maps
 from ..parameters.samples import SEED
 from ..reading.survey import Survey

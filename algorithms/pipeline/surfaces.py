@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Callable
 
 from ...engine import Fitted, KrigboxError, Locations, Prediction
-from ...engine.arrays import Array
-from ...engine.language import tr
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
 from ..parameters import maps
 from ..parameters.outputs import Destination
 from ..reading.canvas import Canvas

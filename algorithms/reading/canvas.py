@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ...engine import KrigboxError, Locations
-from ...engine.arrays import Array
-from ...engine.language import tr
-from ...engine.packages import spatial
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
+from ...engine.support.packages import spatial
 from ..host.layers import RasterSource, VectorSource
 from ..host.log import Log
 from .grid import Window, box_of, round_size

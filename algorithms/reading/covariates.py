@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from ...engine import Covariate, KrigboxError
-from ...engine.arrays import Array
-from ...engine.language import tr
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
 from ..host.compat import is_null
 from ..host.layers import RasterSource
 from ..host.log import Log

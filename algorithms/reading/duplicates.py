@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...engine.arrays import Array, unit_box
+from ...engine.support.arrays import Array, unit_box
 
 
 def same_place(coordinates: Array) -> tuple[Array, Array]:

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ...engine.arrays import Array
-from ...engine.errors import KrigboxError
-from ...engine.language import tr
-from ...engine.progress import checkpoint
+from ...engine.support.arrays import Array
+from ...engine.support.errors import KrigboxError
+from ...engine.support.language import tr
+from ...engine.support.progress import checkpoint
 from ..host import compat
 from ..host.layers import VectorSource
 

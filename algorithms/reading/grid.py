@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...engine.arrays import Array
+from ...engine.support.arrays import Array
 
 TILE = 256
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...engine import KrigboxError
-from ...engine.arrays import Array
-from ...engine.language import tr
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
 from ..host.layers import RasterSource
 from .grid import Grid, box_of, round_size
 from .polygons import Polygons

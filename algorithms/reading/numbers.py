@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Array
-from ...engine.errors import KrigboxError
-from ...engine.language import tr
-from ...engine.progress import checkpoint
+from ...engine.support.arrays import Array
+from ...engine.support.errors import KrigboxError
+from ...engine.support.language import tr
+from ...engine.support.progress import checkpoint
 from ..host.compat import is_null
 from ..host.log import Log
 from ..parameters.samples import BELOW_LIMIT

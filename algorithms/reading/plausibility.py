@@ -8,9 +8,9 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
 
 from ...engine import KrigboxError, Samples
-from ...engine.arrays import Array
 from ...engine.fitting.advice import FEW_SAMPLES, constant_warning, few_samples_warning
-from ...engine.language import tr
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
 from ..host.log import Log
 from .features import Points
 from .space import Space, degrees_per_unit, transform_points

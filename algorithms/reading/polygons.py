@@ -11,10 +11,10 @@ from osgeo import gdal, ogr, osr
 from qgis import core
 from qgis.PyQt.QtCore import QByteArray
 
-from ...engine.arrays import Array
-from ...engine.errors import KrigboxError
-from ...engine.language import tr
-from ...engine.progress import checkpoint
+from ...engine.support.arrays import Array
+from ...engine.support.errors import KrigboxError
+from ...engine.support.language import tr
+from ...engine.support.progress import checkpoint
 from ..host import compat
 from ..host.layers import VectorSource
 from .features import field_index

@@ -10,9 +10,9 @@ from osgeo import gdal
 from qgis import core
 
 from ...engine import KrigboxError
-from ...engine.arrays import Array, groups
-from ...engine.language import tr
-from ...engine.progress import checkpoint
+from ...engine.support.arrays import Array, groups
+from ...engine.support.language import tr
+from ...engine.support.progress import checkpoint
 from ..host import compat
 from ..host.layers import RasterSource
 from .grid import Window

@@ -11,10 +11,10 @@ from osgeo import osr
 from qgis import core
 from qgis.PyQt.QtCore import QByteArray
 
-from ...engine.arrays import Array
-from ...engine.errors import KrigboxError
-from ...engine.language import tr
-from ...engine.projection import LocalFrame, unwrapped
+from ...engine.support.arrays import Array
+from ...engine.support.errors import KrigboxError
+from ...engine.support.language import tr
+from ...engine.support.projection import LocalFrame, unwrapped
 from ..host import compat
 
 _HEADER = struct.Struct("<BII")

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ...engine import KrigboxError, Samples
-from ...engine.arrays import Array
-from ...engine.language import tr
-from ...engine.progress import checkpoint
-from ...engine.transforms import inadmissible, refusal
+from ...engine.core.transforms import inadmissible, refusal
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
+from ...engine.support.progress import checkpoint
 from ..host.layers import VectorSource
 from ..host.log import Log
 from .covariates import Covariates, CovariateSettings

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...engine import KrigboxError, Locations
-from ...engine.arrays import Array, diameter
-from ...engine.language import tr
+from ...engine.support.arrays import Array, diameter
+from ...engine.support.language import tr
 from ..host.layers import VectorSource
 from ..host.log import Log
 from .features import Points, read_points

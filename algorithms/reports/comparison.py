@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...engine.language import tr
+from ...engine.support.language import tr
 from . import plots
 from .page import Page, number
 from .results import Contestant

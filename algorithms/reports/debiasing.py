@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ...engine import Samples
-from ...engine.arrays import Array
 from ...engine.exploration.debiasing import Debiased
-from ...engine.language import tr
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
 from ..writing.statistics import statistic_row
 from . import plots
 from .page import Page, number

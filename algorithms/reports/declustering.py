@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Array
-from ...engine.exploration.cells import CellScan
-from ...engine.language import tr
+from ...engine.core.declustering import CellScan
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
 from ..reading.survey import Survey
 from . import plots
 from .page import Page, number

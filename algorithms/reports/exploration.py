@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from ...engine import Samples
-from ...engine.arrays import Array, nearest, search_tree
 from ...engine.exploration.findings import Findings
 from ...engine.exploration.stationarity import linear_trend, moving_windows, profile
 from ...engine.exploration.statistics import summarize
-from ...engine.language import tr
-from ...engine.packages import special
+from ...engine.support.arrays import Array, nearest, search_tree
+from ...engine.support.language import tr
+from ...engine.support.packages import special
 from ..reading.grid import round_size
 from ..reading.space import Space
 from ..writing.statistics import STATISTIC_COLUMNS

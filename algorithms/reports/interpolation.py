@@ -6,7 +6,7 @@ from typing import Callable
 
 from ...engine.fitting.advice import STRONG_SKEW, skewness
 from ...engine.kriging import FittedKriging
-from ...engine.language import tr
+from ...engine.support.language import tr
 from . import plots
 from .page import Page, number
 from .results import Outcome

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...engine import Fitted, experimental_variogram
-from ...engine.language import tr
 from ...engine.learning.tuning import Curve
 from ...engine.methods.residual_kriging import FittedResidualKriging
+from ...engine.support.language import tr
 from . import plots
 from .page import Page, literal
 from .variogram import label_variogram

@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 
 from ...engine import CancelledError, Note
-from ...engine.language import tr
-from ...engine.packages import LazyModule
-from ...engine.progress import checkpoint
+from ...engine.support.language import tr
+from ...engine.support.packages import LazyModule
+from ...engine.support.progress import checkpoint
 from ..host.version import VERSION
 from .command import Command
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Array, weighted_quantiles
-from ...engine.language import tr
-from ...engine.packages import LazyModule, special
+from ...engine.support.arrays import Array, weighted_quantiles
+from ...engine.support.language import tr
+from ...engine.support.packages import LazyModule, special
 from ..writing.preview import Preview
 from ..writing.styles import colours, stop_labels, stops
 from .page import literal

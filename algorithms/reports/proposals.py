@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...engine.arrays import Array
-from ...engine.language import tr
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
 from ..reading.survey import Survey
 from . import plots
 from .page import Page, number

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...engine import Fitted, Validation
-from ...engine.arrays import Array
+from ...engine.support.arrays import Array
 from ...engine.validation.comparison import Standing
 from ..reading.canvas import Canvas
 from ..reading.survey import Survey

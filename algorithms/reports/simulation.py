@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ...engine import Lags, Locations, Samples, experimental_variogram
-from ...engine.arrays import weighted_quantiles
-from ...engine.language import tr
 from ...engine.simulation import FittedSimulation
 from ...engine.simulation.checks import NORMAL_RATIO, bivariate_ratio
+from ...engine.support.arrays import weighted_quantiles
+from ...engine.support.language import tr
 from . import plots
 from .page import Page, number
 from .results import Drawn, Outcome

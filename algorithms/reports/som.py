@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Array
-from ...engine.language import tr
 from ...engine.learning.som import FittedMap
-from ...engine.packages import LazyModule
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
+from ...engine.support.packages import LazyModule
 from . import plots
 from .page import Page, literal
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...engine import Validation
-from ...engine.arrays import Array
-from ...engine.language import tr
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
 from ..writing.metrics import METRIC_COLUMNS, metric_row
 from . import plots
 from .page import Page, number

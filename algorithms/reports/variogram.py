@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...engine import Lags, Samples, Variogram, experimental_variogram, format_variogram
+from ...engine.covariance import Experimental
 from ...engine.kriging import FittedKriging
-from ...engine.language import tr
-from ...engine.progress import stage
-from ...engine.variogram import Experimental
+from ...engine.support.language import tr
+from ...engine.support.progress import stage
 from . import plots
 from .page import Page
 

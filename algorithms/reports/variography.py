@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...engine import Lags, Samples, Variogram
-from ...engine.language import tr
-from ...engine.variogram import Experimental, variogram_map
+from ...engine.covariance import Experimental, variogram_map
+from ...engine.support.language import tr
 from ..reading.space import Space
 from . import plots
 from .page import Page, number

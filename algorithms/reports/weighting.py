@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Array, weighted_quantiles
-from ...engine.language import tr
+from ...engine.support.arrays import Array, weighted_quantiles
+from ...engine.support.language import tr
 from ..writing.statistics import STATISTIC_COLUMNS
 from . import plots
 from .page import Page

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from ...engine import Automatic, Method
 from ...engine.kriging import FittedKriging
-from ...engine.language import tr
 from ...engine.methods.automatic import FittedAutomatic
+from ...engine.support.language import tr
 from ..parameters.maps import TRANSFORM
 from ..parameters.samples import CATEGORICAL, COVARIATE_FIELDS, COVARIATES, SEED
 from ..pipeline.interpolator import Interpolator

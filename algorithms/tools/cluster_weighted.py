@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ...engine import ClusterWeighted, Method
-from ...engine.arrays import Array
-from ...engine.language import tr
 from ...engine.methods.cluster_weighted import FittedClusterWeighted
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
 from ..host import compat
 from ..parameters.choices import Choice
 from ..parameters.kinds import Integer, OptionalInteger

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ...engine import KrigboxError, Locations
-from ...engine.arrays import Array
-from ...engine.language import tr
-from ...engine.progress import stage, track
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
+from ...engine.support.progress import stage, track
 from ..host.address import Address
 from ..parameters import maps, samples
 from ..parameters.choices import Choice, Choices

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...engine import debias
-from ...engine.arrays import weighted_quantiles
-from ...engine.exploration.cells import declustered
+from ...engine.core.declustering import declustered
 from ...engine.exploration.statistics import summarize
-from ...engine.language import tr
+from ...engine.support.arrays import weighted_quantiles
+from ...engine.support.language import tr
 from ..host import compat
 from ..parameters import samples
 from ..parameters.kinds import Field, Integer

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ...engine import KrigboxError, Samples, cell_weights, scan_cells
-from ...engine.arrays import Array, spacing
-from ...engine.errors import require_positive
+from ...engine.core.declustering import DEFAULT_ORIGINS, CellScan
 from ...engine.exploration import polygonal
-from ...engine.exploration.cells import DEFAULT_ORIGINS, CellScan
 from ...engine.exploration.statistics import summarize
-from ...engine.language import tr
-from ...engine.progress import stage
+from ...engine.support.arrays import Array, spacing
+from ...engine.support.errors import require_positive
+from ...engine.support.language import tr
+from ...engine.support.progress import stage
 from ..host import compat
 from ..parameters import maps
 from ..parameters.choices import Choice

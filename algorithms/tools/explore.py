@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...engine.arrays import Array
 from ...engine.exploration.findings import Findings, explore
-from ...engine.language import tr
+from ...engine.support.arrays import Array
+from ...engine.support.language import tr
 from ..host.compat import TABLE, is_null
 from ..parameters import maps
 from ..parameters.directions import DIRECTIONS, parse_directions

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from ...engine import FeatureFreeKriging, Method
-from ...engine.language import tr
 from ...engine.methods import feature_free
+from ...engine.support.language import tr
 from ..parameters import learning
 from ..parameters.kinds import Integer, Number
 from ..parameters.samples import CATEGORICAL, COVARIATE_FIELDS, COVARIATES, SEED
-from ..pipeline.models import (
-    residual_kriging,
-)
+from ..pipeline.models import residual_kriging
 from ..pipeline.run import Run
 from ..reading.survey import Survey
 from .regression_kriging import RegressionKrigingAlgorithm

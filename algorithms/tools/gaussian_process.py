@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...engine import GaussianProcess, Method
 from ...engine.kriging import FittedGaussianProcess
-from ...engine.language import tr
+from ...engine.support.language import tr
 from ..parameters import maps
 from ..parameters.choices import Choice
 from ..parameters.kinds import OptionalNumber

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...engine import GaussianSimulation, KrigboxError, Method
-from ...engine.language import tr
 from ...engine.simulation.model import MOST_NEIGHBOURS
+from ...engine.support.language import tr
 from ..host import compat
 from ..parameters import kriging, maps
 from ..parameters.kinds import Flag, Integer
@@ -14,10 +14,7 @@ from ..parameters.outputs import Value, VectorOutput
 from ..parameters.samples import SEED
 from ..pipeline.inputs import canvas_of
 from ..pipeline.interpolator import Interpolator
-from ..pipeline.models import (
-    read_mean,
-    read_variogram,
-)
+from ..pipeline.models import read_mean, read_variogram
 from ..pipeline.outputs import save_table
 from ..pipeline.realizations import OUTPUT_REALIZATIONS, Simulator
 from ..pipeline.run import Run

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ...engine import Grnn, Method
-from ...engine.language import tr
 from ...engine.methods.smoothers import FittedSmoother
+from ...engine.support.language import tr
 from ..parameters.choices import Choice
 from ..parameters.kinds import OptionalNumber
 from ..parameters.learning import SMOOTHED_NEIGHBOURS

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ...engine import KrigboxError, OrdinaryKriging, Transformed, format_variogram, propose_samples
-from ...engine.arrays import Array, shuffled
 from ...engine.kriging import FittedKriging
-from ...engine.language import tr
-from ...engine.progress import stage
+from ...engine.support.arrays import Array, shuffled
+from ...engine.support.language import tr
+from ...engine.support.progress import stage
 from ..parameters import kriging, maps
 from ..parameters.choices import Choice
 from ..parameters.kinds import Integer
@@ -17,9 +17,7 @@ from ..parameters.outputs import VectorOutput
 from ..parameters.samples import FIELD, INPUT, READING, SEED
 from ..pipeline.algorithm import Algorithm
 from ..pipeline.inputs import canvas_of, parsing_of, survey_of
-from ..pipeline.models import (
-    read_variogram,
-)
+from ..pipeline.models import read_variogram
 from ..pipeline.outputs import save_points, save_report, save_table
 from ..pipeline.run import Run
 from ..reading.canvas import read_mask

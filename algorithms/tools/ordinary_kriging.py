@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from ...engine import Method, OrdinaryKriging
-from ...engine.language import tr
+from ...engine.support.language import tr
 from ..parameters import kriging
 from ..pipeline.interpolator import Interpolator
-from ..pipeline.models import (
-    kriging_settings,
-)
+from ..pipeline.models import kriging_settings
 from ..pipeline.run import Run
 from ..reading.survey import Survey
 

@@ -5,15 +5,13 @@ from __future__ import annotations
 from typing import ClassVar
 
 from ...engine import Method, RegressionKriging
-from ...engine.language import tr
 from ...engine.methods.residual_kriging import FittedResidualKriging
+from ...engine.support.language import tr
 from ..parameters import kriging, learning, maps
 from ..parameters.kinds import Parameters
 from ..parameters.samples import CATEGORICAL, COVARIATE_FIELDS, COVARIATES, SEED
 from ..pipeline.interpolator import Interpolator
-from ..pipeline.models import (
-    residual_kriging,
-)
+from ..pipeline.models import residual_kriging
 from ..pipeline.run import Run
 from ..reading.survey import Survey
 from ..reports.learning import decomposition_section, importance_section, tuning_section

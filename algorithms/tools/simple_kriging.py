@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from ...engine import Method, SimpleKriging
-from ...engine.language import tr
+from ...engine.support.language import tr
 from ..parameters import kriging
 from ..pipeline.interpolator import Interpolator
-from ..pipeline.models import (
-    kriging_settings,
-    read_mean,
-)
+from ..pipeline.models import kriging_settings, read_mean
 from ..pipeline.run import Run
 from ..reading.survey import Survey
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...engine.language import tr
 from ...engine.learning.som import MOST_TRAINING_ROWS, FittedMap, compare_sizes
-from ...engine.packages import minisom
-from ...engine.progress import stage
+from ...engine.support.language import tr
+from ...engine.support.packages import minisom
+from ...engine.support.progress import stage
 from ..host import compat
 from ..parameters import learning
 from ..parameters.kinds import Fields, Flag
@@ -16,9 +16,7 @@ from ..parameters.outputs import Value, VectorOutput
 from ..parameters.samples import FIELD, INPUT, PARSING, SEED
 from ..pipeline.algorithm import Algorithm
 from ..pipeline.inputs import survey_of
-from ..pipeline.models import (
-    read_map,
-)
+from ..pipeline.models import read_map
 from ..pipeline.outputs import save_points, save_report, save_table
 from ..pipeline.run import Run
 from ..reading.survey import Survey

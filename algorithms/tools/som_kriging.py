@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from ...engine import Method, SomKriging
-from ...engine.language import tr
 from ...engine.methods.som_kriging import FittedSomKriging
-from ...engine.packages import minisom
+from ...engine.support.language import tr
+from ...engine.support.packages import minisom
 from ..parameters import kriging, learning
 from ..parameters.kinds import Integer
 from ..parameters.samples import FIELD
 from ..pipeline.interpolator import Interpolator
-from ..pipeline.models import (
-    read_map,
-    read_variogram,
-)
+from ..pipeline.models import read_map, read_variogram
 from ..pipeline.run import Run
 from ..reading.survey import Survey
 from ..reports.page import Page

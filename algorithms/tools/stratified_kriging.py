@@ -6,8 +6,8 @@ import numpy as np
 
 from ...engine import Method, OrdinaryKriging, RegressionKriging, Stratified, format_variogram
 from ...engine.kriging import FittedKriging
-from ...engine.language import tr
 from ...engine.methods.stratified import FittedStratified
+from ...engine.support.language import tr
 from ..parameters import learning
 from ..parameters.choices import Choice
 from ..parameters.kinds import Integer, OptionalInteger
@@ -20,9 +20,7 @@ from ..parameters.samples import (
     SEED,
 )
 from ..pipeline.interpolator import Interpolator
-from ..pipeline.models import (
-    kriging_settings,
-)
+from ..pipeline.models import kriging_settings
 from ..pipeline.run import Run
 from ..reading.survey import Survey
 from ..reports import plots

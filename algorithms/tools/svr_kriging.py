@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from ...engine import Method, SvrKriging
-from ...engine.language import tr
 from ...engine.methods.residual_kriging import FittedResidualKriging
-from ...engine.packages import sklearn_svm
+from ...engine.support.language import tr
+from ...engine.support.packages import sklearn_svm
 from ..parameters import kriging, learning, maps
 from ..parameters.kinds import OptionalNumber
 from ..parameters.samples import SEED
 from ..pipeline.interpolator import Interpolator
-from ..pipeline.models import (
-    residual_kriging,
-)
+from ..pipeline.models import residual_kriging
 from ..pipeline.run import Run
 from ..reading.survey import Survey
 from ..reports.learning import decomposition_section, tuning_section

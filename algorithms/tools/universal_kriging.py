@@ -5,13 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...engine import Method, UniversalKriging
-from ...engine.language import tr
+from ...engine.support.language import tr
 from ..parameters import kriging, maps
 from ..parameters.samples import CATEGORICAL, COVARIATE_FIELDS, COVARIATES
 from ..pipeline.interpolator import Interpolator
-from ..pipeline.models import (
-    kriging_settings,
-)
+from ..pipeline.models import kriging_settings
 from ..pipeline.run import Run
 from ..reading.survey import Survey
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...engine import Lags, Samples, Variogram, format_variogram
-from ...engine.drift import Drift, least_squares_residuals
+from ...engine.core.drift import Drift, least_squares_residuals
+from ...engine.core.transforms import fit_transform
+from ...engine.covariance import Experimental, experimental_variogram
 from ...engine.kriging.methods import resolve_variogram
-from ...engine.language import tr
 from ...engine.methods.transformed import choose_transform
-from ...engine.progress import stage, track
-from ...engine.transforms import fit_transform
-from ...engine.variogram import Experimental, experimental_variogram
+from ...engine.support.language import tr
+from ...engine.support.progress import stage, track
 from ..host import compat
 from ..parameters import kriging, maps
 from ..parameters.choices import Choice
@@ -31,9 +31,7 @@ from ..parameters.samples import (
 )
 from ..pipeline.algorithm import Algorithm
 from ..pipeline.inputs import survey_of
-from ..pipeline.models import (
-    read_variogram,
-)
+from ..pipeline.models import read_variogram
 from ..pipeline.outputs import save_report, save_table
 from ..pipeline.run import Run
 from ..reading.survey import Survey

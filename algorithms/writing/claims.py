@@ -14,8 +14,8 @@ from typing import NamedTuple
 from osgeo import gdal
 from qgis.core import QgsDataSourceUri, QgsProviderRegistry
 
-from ...engine.errors import KrigboxError
-from ...engine.language import tr
+from ...engine.support.errors import KrigboxError
+from ...engine.support.language import tr
 from ..host.layers import Origin
 from .failures import quietly
 from .folders import PREFIX

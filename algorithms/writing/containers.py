@@ -8,8 +8,8 @@ from pathlib import Path
 from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...engine.errors import KrigboxError
-from ...engine.language import tr
+from ...engine.support.errors import KrigboxError
+from ...engine.support.language import tr
 from .databases import is_database
 from .failures import quietly
 

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from osgeo import gdal, ogr
 
-from ...engine.language import tr
-from ...engine.progress import checkpoint
+from ...engine.support.language import tr
+from ...engine.support.progress import checkpoint
 from .failures import checked, quietly, unwritable
 
 RASTER, POINTS, POLYGONS, TABLE = "raster", "points", "polygons", "table"

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from osgeo import gdal
 
-from ...engine.errors import KrigboxError
-from ...engine.language import tr
+from ...engine.support.errors import KrigboxError
+from ...engine.support.language import tr
 
 
 def unwritable(path: object, reason: object) -> KrigboxError:

@@ -9,9 +9,9 @@ import numpy as np
 from osgeo import gdal, osr
 from qgis.core import QgsRasterFileWriter, QgsVectorFileWriter
 
-from ...engine.errors import KrigboxError
-from ...engine.language import tr
-from ...engine.progress import checkpoint
+from ...engine.support.errors import KrigboxError
+from ...engine.support.language import tr
+from ...engine.support.progress import checkpoint
 from .failures import quietly
 
 #: Drivers with their extensions. The first for an extension is the one that users mean.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...engine.arrays import Array
+from ...engine.support.arrays import Array
 from ..reading.grid import Grid, Window
 
 PREVIEW_CELLS = 500

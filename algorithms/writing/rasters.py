@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
-from ...engine.arrays import Array
-from ...engine.errors import KrigboxError
-from ...engine.language import tr
-from ...engine.progress import cancelled, checkpoint
+from ...engine.support.arrays import Array
+from ...engine.support.errors import KrigboxError
+from ...engine.support.language import tr
+from ...engine.support.progress import cancelled, checkpoint
 from ..host import compat
 from ..host.address import Address
 from ..reading.grid import TILE, Grid, Window

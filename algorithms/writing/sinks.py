@@ -14,9 +14,9 @@ from osgeo import gdal
 from qgis import core
 from qgis.PyQt import sip
 
-from ...engine.errors import KrigboxError
-from ...engine.language import tr
-from ...engine.progress import checkpoint
+from ...engine.support.errors import KrigboxError
+from ...engine.support.language import tr
+from ...engine.support.progress import checkpoint
 from ..host import compat
 from ..host.address import Address
 from .failures import checked, cut_short, unwritable

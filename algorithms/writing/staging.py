@@ -11,9 +11,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Callable, cast
 
-from ...engine.errors import KrigboxError
-from ...engine.language import tr
-from ...engine.progress import checkpoint
+from ...engine.support.errors import KrigboxError
+from ...engine.support.language import tr
+from ...engine.support.progress import checkpoint
 from ..host.address import Address
 from .claims import Claims, same_file
 from .containers import require_same_crs

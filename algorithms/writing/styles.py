@@ -8,7 +8,7 @@ import numpy as np
 from qgis import core
 from qgis.PyQt.QtGui import QColor
 
-from ...engine.arrays import Array
+from ...engine.support.arrays import Array
 from ..host import compat
 
 Style = Callable[[Any], None]

@@ -9,9 +9,9 @@ from typing import Any, Callable
 import numpy as np
 from qgis import core
 
-from ...engine.arrays import Array, groups
-from ...engine.errors import KrigboxError
-from ...engine.language import tr
+from ...engine.support.arrays import Array, groups
+from ...engine.support.errors import KrigboxError
+from ...engine.support.language import tr
 from ..host import compat
 from ..reading.features import Points
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import KrigboxError
-from ..language import tr
+from ..support.arrays import Array
+from ..support.errors import KrigboxError
+from ..support.language import tr
 
 _FEWEST_PAIRS, _PAIRS_PER_CLASS, _EXTRAPOLATED_STEPS = 5, 8, 10
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..core.declustering import declustered_mean
+from ..core.samples import Samples
+from ..core.transforms import fit_transform, inadmissible
 from ..fitting.advice import STRONG_TREND, skewness, trend_share
-from ..language import tr
-from ..samples import Samples
-from ..transforms import fit_transform, inadmissible
-from .cells import declustered_mean
+from ..support.arrays import Array
+from ..support.language import tr
 from .stationarity import OUTLIER_SCORE, at_detection_limit, outlier_scores
 
 _MILD_SKEW = 0.75

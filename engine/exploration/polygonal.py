@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, diameter, nearest, search_tree, slices, unit_box
-from ..errors import KrigboxError
-from ..language import tr
-from ..packages import shapely_geometry, shapely_ops, shapely_prepared, spatial
-from ..progress import checkpoint
+from ..support.arrays import Array, diameter, nearest, search_tree, slices, unit_box
+from ..support.errors import KrigboxError
+from ..support.language import tr
+from ..support.packages import shapely_geometry, shapely_ops, shapely_prepared, spatial
+from ..support.progress import checkpoint
 
 #: A polygon as its outer ring, then its holes.
 Rings = Sequence[Array]

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, groups, nearest, search_tree, slices, tiles
-from ..progress import checkpoint
-from ..samples import Samples
+from ..core.samples import Samples
+from ..support.arrays import Array, groups, nearest, search_tree, slices, tiles
+from ..support.progress import checkpoint
 from .statistics import Summary, summarize
 
 OUTLIER_SCORE = 4.0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, weighted_quantiles
+from ..support.arrays import Array, weighted_quantiles
 
 
 @dataclass(frozen=True)

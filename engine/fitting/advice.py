@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array, diameter
-from ..drift import Drift, least_squares_residuals
-from ..language import tr
-from ..method import Note
-from ..samples import Samples
-from ..variogram.model import Variogram
+from ..core.drift import Drift, least_squares_residuals
+from ..core.method import Note
+from ..core.samples import Samples
+from ..covariance.model import Variogram
+from ..support.arrays import Array, diameter
+from ..support.language import tr
 
 FEW_SAMPLES = 30
 STRONG_SKEW = 1.5

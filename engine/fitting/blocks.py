@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, nearest, search_tree, shuffled, slices, tiles
-from ..progress import checkpoint
+from ..support.arrays import Array, nearest, search_tree, shuffled, slices, tiles
+from ..support.progress import checkpoint
 
 _FIRST_LEVEL = 128
 _RESPONSES = 48

@@ -10,14 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import KrigboxError
-from ..language import tr
-from ..packages import optimize
-from ..progress import checkpoint
-from ..samples import Samples
-from ..variogram.experimental import Experimental, Lags, experimental_variogram
-from ..variogram.model import Variogram
+from ..core.samples import Samples
+from ..covariance.experimental import Experimental, Lags, experimental_variogram
+from ..covariance.model import Variogram
+from ..support.arrays import Array
+from ..support.errors import KrigboxError
+from ..support.language import tr
+from ..support.packages import optimize
+from ..support.progress import checkpoint
 from .likelihood import Likelihood, natural_parameters
 from .template import Template
 

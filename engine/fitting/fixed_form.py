@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ..variogram.model import Structure, Variogram
+from ..covariance.model import Structure, Variogram
 from .criteria import Candidate, Criterion
 from .selection import starting_models
 from .settings import VariogramFit

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, diameter
-from ..linear import diagonals, inner, product, whitener
-from ..parallel import quiet_map
-from ..progress import checkpoint
-from ..variogram.covariance import power_offset, squared_distances
-from ..variogram.families import FAMILIES
-from ..variogram.model import Structure, Variogram
+from ..covariance.covariance import power_offset, squared_distances
+from ..covariance.families import FAMILIES
+from ..covariance.model import Structure, Variogram
+from ..support.arrays import Array, diameter
+from ..support.linear import diagonals, inner, product, whitener
+from ..support.parallel import quiet_map
+from ..support.progress import checkpoint
 from .blocks import Batch, conditional_blocks
 
 _SHAPE_STEP = 1e-4

@@ -6,9 +6,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..progress import checkpoint
-from ..variogram.families import FAMILIES, practical_range_factor
-from ..variogram.model import Structure, Variogram
+from ..covariance.families import FAMILIES, practical_range_factor
+from ..covariance.model import Structure, Variogram
+from ..support.progress import checkpoint
 from .criteria import Candidate, Criterion
 from .template import Template, Term
 

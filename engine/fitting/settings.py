@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
-from ..arrays import Array
-from ..drift import Drift
-from ..errors import KrigboxError, require_choice
-from ..language import tr
-from ..method import Note
-from ..progress import checkpoint
-from ..samples import Samples
-from ..variogram.experimental import Lags
-from ..variogram.families import FAMILIES
-from ..variogram.model import Structure, Variogram
+from ..core.drift import Drift
+from ..core.method import Note
+from ..core.samples import Samples
+from ..covariance.experimental import Lags
+from ..covariance.families import FAMILIES
+from ..covariance.model import Structure, Variogram
+from ..support.arrays import Array
+from ..support.errors import KrigboxError, require_choice
+from ..support.language import tr
+from ..support.progress import checkpoint
 from .advice import fit_advice
 from .criteria import Candidate, Criterion, LeastSquares, MaximumLikelihood
 from .likelihood import Likelihood

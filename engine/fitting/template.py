@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..variogram.families import FAMILIES, practical_range_factor
-from ..variogram.model import Structure, Variogram
+from ..covariance.families import FAMILIES, practical_range_factor
+from ..covariance.model import Structure, Variogram
+from ..support.arrays import Array
 
 _VARIANCES = (math.log(1e-7), math.log(1e4))
 _RANGES = (math.log(1e-6), math.log(30.0))

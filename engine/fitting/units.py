@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, diameter, unit_box
-from ..drift import least_squares_residuals
-from ..samples import Samples
-from ..variogram.model import Variogram
+from ..core.drift import least_squares_residuals
+from ..core.samples import Samples
+from ..covariance.model import Variogram
+from ..support.arrays import Array, diameter, unit_box
 
 
 class Standardized:

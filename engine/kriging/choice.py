@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ..arrays import search_tree
-from ..errors import KrigboxError, require_positive
-from ..language import tr
-from ..method import Note
+from ..core.method import Note
+from ..support.arrays import search_tree
+from ..support.errors import KrigboxError, require_positive
+from ..support.language import tr
 from .nearest import Nearest
 from .patches import Patches
 from .problem import Neighbourhood, Problem

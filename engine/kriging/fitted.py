@@ -8,16 +8,16 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Array
-from ..distributions import Gaussian
-from ..drift import Drift, least_squares_residuals
-from ..errors import KrigboxError
+from ..core.distributions import Gaussian
+from ..core.drift import Drift, least_squares_residuals
+from ..core.method import Fitted, Note
+from ..core.samples import Locations, Samples
+from ..covariance.covariance import Covariance
+from ..covariance.model import Variogram
 from ..fitting.advice import constant_warning
-from ..language import tr
-from ..method import Fitted, Note
-from ..samples import Locations, Samples
-from ..variogram.covariance import Covariance
-from ..variogram.model import Variogram
+from ..support.arrays import Array
+from ..support.errors import KrigboxError
+from ..support.language import tr
 from .problem import Neighbourhood, Problem, Targets
 from .repair import repair
 from .sites import Sites

@@ -8,20 +8,20 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array
-from ..drift import TRENDS, Drift
-from ..errors import require_choice, require_positive
+from ..core.drift import TRENDS, Drift
+from ..core.method import Method, Note
+from ..core.samples import Samples
+from ..covariance.families import practical_range_factor
+from ..covariance.model import Variogram
 from ..fitting.advice import fit_advice
 from ..fitting.criteria import MaximumLikelihood
 from ..fitting.likelihood import Likelihood
 from ..fitting.selection import starting_models
 from ..fitting.template import Template, Term
 from ..fitting.units import Standardized
-from ..language import tr
-from ..method import Method, Note
-from ..samples import Samples
-from ..variogram.families import practical_range_factor
-from ..variogram.model import Variogram
+from ..support.arrays import Array
+from ..support.errors import require_choice, require_positive
+from ..support.language import tr
 from .choice import check_search, choose_neighbourhood
 from .fitted import FittedKriging, Nugget
 from .system import System

@@ -8,15 +8,15 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array
-from ..drift import TRENDS, Drift
-from ..errors import KrigboxError, require_choice
-from ..exploration.cells import declustered_mean
+from ..core.declustering import declustered_mean
+from ..core.drift import TRENDS, Drift
+from ..core.method import Method, Note
+from ..core.samples import Samples
+from ..covariance import Variogram, parse_variogram
 from ..fitting import VariogramFit
-from ..language import tr
-from ..method import Method, Note
-from ..samples import Samples
-from ..variogram import Variogram, parse_variogram
+from ..support.arrays import Array
+from ..support.errors import KrigboxError, require_choice
+from ..support.language import tr
 from .choice import check_search, choose_neighbourhood
 from .fitted import FittedKriging, Nugget, Search
 

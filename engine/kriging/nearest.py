@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, groups, nearest, search_tree, slices, tiles, without_own
-from ..language import tr
-from ..linear import diagonals, steadied_cholesky
-from ..parallel import parallel_map
-from ..progress import checkpoint
+from ..support.arrays import Array, groups, nearest, search_tree, slices, tiles, without_own
+from ..support.language import tr
+from ..support.linear import diagonals, steadied_cholesky
+from ..support.parallel import parallel_map
+from ..support.progress import checkpoint
 from .problem import Neighbourhood, Problem, Targets
 
 _ELEMENTS = 300_000

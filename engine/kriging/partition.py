@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, slices
-from ..parallel import quiet_map
+from ..support.arrays import Array, slices
+from ..support.parallel import quiet_map
 
 #: How far the samples of a box must reach, in half-diagonals.
 _REACH = 1.5

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, diameter, nearest, search_tree, shuffled, slices
-from ..language import tr
-from ..parallel import parallel_map
-from ..variogram.model import Variogram
+from ..covariance.model import Variogram
+from ..support.arrays import Array, diameter, nearest, search_tree, shuffled, slices
+from ..support.language import tr
+from ..support.parallel import parallel_map
 from .partition import Partition
 from .problem import Neighbourhood, Problem, Targets
 from .regional import STACK_ELEMENTS, Regional

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, slices
+from ..covariance.covariance import Covariance
 from ..fitting.likelihood import Likelihood
-from ..variogram.covariance import Covariance
+from ..support.arrays import Array, slices
 
 # A cell is averaged over 4 x 4 Gauss-Legendre points, as in gstat.
 _NODES, _NODE_WEIGHTS = (part / 2 for part in np.polynomial.legendre.leggauss(4))

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, slices
-from ..linear import diagonals, product, solve_lower, steadied_cholesky
-from ..progress import checkpoint
+from ..support.arrays import Array, slices
+from ..support.linear import diagonals, product, solve_lower, steadied_cholesky
+from ..support.progress import checkpoint
 from .problem import Problem, Targets
 from .system import System
 

@@ -10,12 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, nearest, search_tree, unit_box
-from ..language import tr
-from ..linear import cholesky
-from ..method import Note
-from ..variogram.covariance import Covariance
-from ..variogram.model import Variogram
+from ..core.method import Note
+from ..covariance.covariance import Covariance
+from ..covariance.model import Variogram
+from ..support.arrays import Array, nearest, search_tree, unit_box
+from ..support.language import tr
+from ..support.linear import cholesky
 from .problem import Problem, Targets
 from .system import System
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, diameter, nearest, search_tree
+from ..support.arrays import Array, diameter, nearest, search_tree
 
 
 class Sites:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, slices
-from ..language import tr
-from ..linear import lower_product, product, whitener
-from ..parallel import parallel_map
-from ..progress import checkpoint
+from ..support.arrays import Array, slices
+from ..support.language import tr
+from ..support.linear import lower_product, product, whitener
+from ..support.parallel import parallel_map
+from ..support.progress import checkpoint
 from .problem import Neighbourhood, Problem, Targets
 
 # Covariances per step: few enough to stay in cache, enough for BLAS to reach its speed.

@@ -12,14 +12,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..distributions import Gaussian, Prediction
-from ..drift import Drift
+from ..core.distributions import Gaussian, Prediction
+from ..core.drift import Drift
+from ..core.samples import Samples
+from ..covariance import Variogram
 from ..fitting import VariogramFit
 from ..kriging.choice import quick_neighbourhood
 from ..kriging.fitted import FittedKriging, Nugget
-from ..samples import Samples
-from ..variogram import Variogram
+from ..support.arrays import Array
 
 
 def quick_kriging(

@@ -6,10 +6,10 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from ..arrays import Array, diameter
-from ..drift import Drift
-from ..encoding import Encoder
-from ..samples import Locations, Samples
+from ..core.drift import Drift
+from ..core.encoding import Encoder
+from ..core.samples import Locations, Samples
+from ..support.arrays import Array, diameter
 
 
 class Features(ABC):

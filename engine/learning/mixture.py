@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..drift import monomials, polynomial
-from ..linear import product
-from ..progress import checkpoint
-from ..variogram.covariance import squared_distances
+from ..core.drift import monomials, polynomial
+from ..covariance.covariance import squared_distances
+from ..support.arrays import Array
+from ..support.linear import product
+from ..support.progress import checkpoint
 
 # Floors, for standardized data. As constraints rather than additions, they keep EM monotone.
 _LEAST_EXTENT = 0.03**2

@@ -9,14 +9,14 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Array, shuffled
-from ..errors import require_choice
-from ..language import tr
-from ..method import Note
-from ..parallel import quiet_map
-from ..progress import checkpoint
-from ..samples import Locations, Samples
-from ..validation.folds import inner_splits
+from ..core.folds import inner_splits
+from ..core.method import Note
+from ..core.samples import Locations, Samples
+from ..support.arrays import Array, shuffled
+from ..support.errors import require_choice
+from ..support.language import tr
+from ..support.parallel import quiet_map
+from ..support.progress import checkpoint
 from .features import Features
 from .regressors import REGRESSORS, Model, Settings
 from .tuning import Curve, try_values

@@ -8,11 +8,11 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..arrays import Array, slices
-from ..linear import product
-from ..packages import LazyModule, sklearn_ensemble, sklearn_svm, sklearn_tree
-from ..progress import checkpoint
-from ..variogram.covariance import squared_distances
+from ..covariance.covariance import squared_distances
+from ..support.arrays import Array, slices
+from ..support.linear import product
+from ..support.packages import LazyModule, sklearn_ensemble, sklearn_svm, sklearn_tree
+from ..support.progress import checkpoint
 
 Settings = Mapping[str, float]
 

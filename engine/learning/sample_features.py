@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, nearest, search_tree, shuffled, slices, without_own
-from ..encoding import Encoder
-from ..language import tr
-from ..linear import product
-from ..packages import spatial
-from ..progress import checkpoint
-from ..samples import Locations, Samples
+from ..core.encoding import Encoder
+from ..core.samples import Locations, Samples
+from ..support.arrays import Array, nearest, search_tree, shuffled, slices, without_own
+from ..support.language import tr
+from ..support.linear import product
+from ..support.packages import spatial
+from ..support.progress import checkpoint
 from .features import Features
 from .tuning import try_values
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, nearest, search_tree, shuffled
-from ..errors import KrigboxError, require_positive
-from ..language import tr
-from ..linear import product
-from ..packages import minisom
-from ..progress import checkpoint, track
-from ..variogram.covariance import squared_distances
+from ..covariance.covariance import squared_distances
+from ..support.arrays import Array, nearest, search_tree, shuffled
+from ..support.errors import KrigboxError, require_positive
+from ..support.language import tr
+from ..support.linear import product
+from ..support.packages import minisom
+from ..support.progress import checkpoint, track
 
 #: The map sizes that are compared.
 SIZES = ((4, 5), (5, 6), (5, 7), (5, 8), (10, 10), (10, 12), (12, 14))

@@ -8,8 +8,8 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Array
-from ..progress import checkpoint
+from ..support.arrays import Array
+from ..support.progress import checkpoint
 
 
 @dataclass(frozen=True)

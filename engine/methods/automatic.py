@@ -10,22 +10,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import shuffled
-from ..distributions import Prediction, QuantileAverage
-from ..errors import require_choice
+from ..core.distributions import Prediction, QuantileAverage
+from ..core.method import Fitted, Method, Note
+from ..core.samples import Locations, Samples
+from ..core.transforms import Logarithm, TemperedLogarithm, Transform
 from ..fitting import VariogramFit
 from ..fitting.advice import trend_share
 from ..fitting.fixed_form import FixedForm
 from ..kriging import OrdinaryKriging, UniversalKriging
 from ..kriging.choice import quick_neighbourhood
 from ..kriging.fitted import Search
-from ..language import tr
-from ..method import Fitted, Method, Note
-from ..packages import sklearn_ensemble
-from ..parallel import parallel_map
-from ..progress import stage
-from ..samples import Locations, Samples
-from ..transforms import Logarithm, TemperedLogarithm, Transform
+from ..support.arrays import shuffled
+from ..support.errors import require_choice
+from ..support.language import tr
+from ..support.packages import sklearn_ensemble
+from ..support.parallel import parallel_map
+from ..support.progress import stage
 from .local_variance import LocalVariance
 from .regression_kriging import RegressionKriging
 from .transformed import TRANSFORM_CHOICES, Transformed, admissible_transforms, choose_transform

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from ..arrays import Array
-from ..distributions import Clipped, Prediction
-from ..errors import KrigboxError
-from ..language import tr
-from ..method import Fitted, Method, Note
-from ..samples import Locations, Samples
+from ..core.distributions import Clipped, Prediction
+from ..core.method import Fitted, Method, Note
+from ..core.samples import Locations, Samples
+from ..support.arrays import Array
+from ..support.errors import KrigboxError
+from ..support.language import tr
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, shuffled
-from ..distributions import Mixture, Prediction
-from ..drift import monomials
-from ..errors import KrigboxError, require_choice, require_positive
-from ..language import tr
+from ..core.distributions import Mixture, Prediction
+from ..core.drift import monomials
+from ..core.method import Fitted, Method, Note
+from ..core.samples import Locations, Samples
 from ..learning.calibration import quick_kriging
 from ..learning.mixture import Components, expectation_maximization
 from ..learning.tuning import Curve
-from ..method import Fitted, Method, Note
-from ..parallel import quiet_map
-from ..samples import Locations, Samples
+from ..support.arrays import Array, shuffled
+from ..support.errors import KrigboxError, require_choice, require_positive
+from ..support.language import tr
+from ..support.parallel import quiet_map
 
 LOCAL_MODELS = {"linear": 1, "constant": 0, "quadratic": 2}
 SELECTIONS = ("bootstrap", "bic")

@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 
-from ..arrays import Array
-from ..errors import require_positive
-from ..language import tr
+from ..core.method import Note
+from ..core.samples import Samples
 from ..learning.regression import Regression, held_out_errors
 from ..learning.sample_features import MOST_SIMILAR, SampleFeatures
 from ..learning.tuning import try_values
-from ..method import Note
-from ..samples import Samples
+from ..support.arrays import Array
+from ..support.errors import require_positive
+from ..support.language import tr
 from .residual_kriging import Plan, ResidualKriging
 
 NEIGHBOURS, QUANTILE_STEP = 15, 5.0

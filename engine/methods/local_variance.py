@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, nearest, search_tree, shuffled, slices
-from ..distributions import Gaussian, Prediction
+from ..core.distributions import Gaussian, Prediction
+from ..core.method import Fitted, Method, Note
+from ..core.samples import Locations, Samples
 from ..kriging import FittedKriging, Kriging
-from ..language import tr
-from ..method import Fitted, Method, Note
-from ..progress import checkpoint
-from ..samples import Locations, Samples
+from ..support.arrays import Array, nearest, search_tree, shuffled, slices
+from ..support.language import tr
+from ..support.progress import checkpoint
 
 _NEIGHBOURS, _MOST_ERRORS = 30, 150_000
 # How many samples' worth of weight holds the factor to 1. Infinity leaves the variance alone.

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..language import tr
+from ..core.method import Note
+from ..core.samples import Samples
 from ..learning.features import CoordinateFeatures, CovariateFeatures
 from ..learning.regression import Regression
-from ..method import Note
-from ..samples import Samples
+from ..support.language import tr
 from .residual_kriging import Plan, ResidualKriging
 
 

@@ -5,19 +5,19 @@ from __future__ import annotations
 from abc import abstractmethod
 from dataclasses import dataclass, field
 
-from ..arrays import Array
-from ..distributions import Prediction
+from ..core.distributions import Prediction
+from ..core.method import Fitted, Method, Note
+from ..core.samples import Locations, Samples
 from ..fitting.advice import no_structure_warning
 from ..kriging import FittedKriging, OrdinaryKriging
 from ..kriging.fitted import Nugget
-from ..language import tr
 from ..learning.calibration import Calibration, quick_kriging
 from ..learning.regression import FittedRegression, Fold, Regression
 from ..learning.tuning import Curve
-from ..method import Fitted, Method, Note
-from ..parallel import quiet_map
-from ..progress import stage
-from ..samples import Locations, Samples
+from ..support.arrays import Array
+from ..support.language import tr
+from ..support.parallel import quiet_map
+from ..support.progress import stage
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,17 @@ from typing import Callable, ClassVar
 
 import numpy as np
 
-from ..arrays import Array, diameter, nearest, search_tree, shuffled, slices, spacing
-from ..distributions import Prediction
-from ..errors import require_choice, require_positive
+from ..core.distributions import Prediction
+from ..core.method import Fitted, Method, Note
+from ..core.samples import Locations, Samples
 from ..kriging.fitted import Nugget
-from ..language import tr
 from ..learning.calibration import Calibration, quick_kriging
 from ..learning.tuning import Curve, try_values
-from ..method import Fitted, Method, Note
-from ..packages import spatial
-from ..progress import checkpoint
-from ..samples import Locations, Samples
+from ..support.arrays import Array, diameter, nearest, search_tree, shuffled, slices, spacing
+from ..support.errors import require_choice, require_positive
+from ..support.language import tr
+from ..support.packages import spatial
+from ..support.progress import checkpoint
 
 _ALL_SAMPLES_UP_TO, _NEAREST_AT_SIZE, _TRIAL_SAMPLES = 2000, 64, 2000
 _POWERS = (1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0)

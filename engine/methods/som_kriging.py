@@ -7,10 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array, groups, nearest, search_tree, slices
-from ..distributions import Prediction
-from ..drift import Drift
-from ..errors import require_positive
+from ..core.distributions import Prediction
+from ..core.drift import Drift
+from ..core.folds import inner_splits
+from ..core.method import Fitted, Method, Note
+from ..core.samples import Locations, Samples
+from ..covariance import Variogram
 from ..fitting import VariogramFit
 from ..kriging import FittedKriging
 from ..kriging.choice import AUTOMATIC_ALL_SAMPLES
@@ -19,15 +21,13 @@ from ..kriging.methods import resolve_variogram
 from ..kriging.patches import Patches
 from ..kriging.problem import Neighbourhood, Problem, Targets
 from ..kriging.regional import Regional
-from ..language import tr
 from ..learning.calibration import Calibration
 from ..learning.som import FittedMap, SelfOrganizingMap
-from ..method import Fitted, Method, Note
-from ..parallel import quiet_map
-from ..progress import checkpoint
-from ..samples import Locations, Samples
-from ..validation.folds import inner_splits
-from ..variogram import Variogram
+from ..support.arrays import Array, groups, nearest, search_tree, slices
+from ..support.errors import require_positive
+from ..support.language import tr
+from ..support.parallel import quiet_map
+from ..support.progress import checkpoint
 
 _FALLBACK_NEURONS = 5
 _MOST_KEPT = 64

@@ -7,20 +7,20 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..arrays import Array, groups, shuffled
-from ..distributions import Prediction, assemble
-from ..errors import require_positive
+from ..core.distributions import Prediction, assemble
+from ..core.folds import inner_splits
+from ..core.method import Fitted, Method, Note
+from ..core.samples import FEWEST_SAMPLES, Locations, Samples
 from ..kriging import OrdinaryKriging
-from ..language import tr
 from ..learning.calibration import quick_kriging
 from ..learning.features import CoordinateFeatures
 from ..learning.regression import Training
 from ..learning.tuning import Curve, try_values
-from ..method import Fitted, Method, Note
-from ..packages import sklearn_tree
-from ..parallel import parallel_map
-from ..samples import FEWEST_SAMPLES, Locations, Samples
-from ..validation.folds import inner_splits
+from ..support.arrays import Array, groups, shuffled
+from ..support.errors import require_positive
+from ..support.language import tr
+from ..support.packages import sklearn_tree
+from ..support.parallel import parallel_map
 from .residual_kriging import ResidualKriging
 
 _TRIAL_SAMPLES, _TREE_SAMPLES = 2000, 100_000

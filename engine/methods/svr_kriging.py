@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..arrays import diameter
-from ..errors import require_positive
-from ..language import tr
+from ..core.samples import Samples
 from ..learning.features import CoordinateFeatures
 from ..learning.regression import Regression
-from ..samples import Samples
+from ..support.arrays import diameter
+from ..support.errors import require_positive
+from ..support.language import tr
 from .residual_kriging import Plan, ResidualKriging
 
 

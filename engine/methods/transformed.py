@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..distributions import Prediction, back_transformed
-from ..errors import KrigboxError, require_choice
+from ..core.distributions import Prediction, back_transformed
+from ..core.method import Fitted, Method, Note
+from ..core.samples import Locations, Samples
+from ..core.transforms import TRANSFORMS, Identity, Transform, fit_transform, inadmissible
 from ..fitting import VariogramFit
 from ..kriging import OrdinaryKriging
-from ..language import tr
-from ..method import Fitted, Method, Note
-from ..progress import stage, track
-from ..samples import Locations, Samples
-from ..transforms import TRANSFORMS, Identity, Transform, fit_transform, inadmissible
+from ..support.arrays import Array
+from ..support.errors import KrigboxError, require_choice
+from ..support.language import tr
+from ..support.progress import stage, track
 
 TRANSFORM_CHOICES = (*TRANSFORMS, "auto")
 # A transform must lower the CRPS by this share to be worth its complications.

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, diameter
-from ..packages import spatial
-from ..samples import Samples
+from ..core.samples import Samples
+from ..support.arrays import Array, diameter
+from ..support.packages import spatial
 
 #: For bivariate normal pairs, the mean absolute difference over the root mean square difference.
 NORMAL_RATIO = math.sqrt(2 / math.pi)

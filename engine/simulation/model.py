@@ -9,25 +9,25 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, slices
-from ..distributions import Prediction, Shifted, back_transformed
-from ..drift import TRENDS
-from ..errors import KrigboxError, require_choice
-from ..exploration.cells import declustered
+from ..core.declustering import declustered
+from ..core.distributions import Prediction, Shifted, back_transformed
+from ..core.drift import TRENDS
+from ..core.method import Fitted, Method, Note
+from ..core.samples import Locations, Samples
+from ..core.transforms import Identity, NormalScore, Transform, fit_transform
+from ..covariance import Variogram, parse_variogram
 from ..fitting import VariogramFit
 from ..kriging import FittedKriging, Kriging, OrdinaryKriging, SimpleKriging
 from ..kriging.methods import require_sill
-from ..language import tr
 from ..learning.features import PolynomialFeatures
 from ..learning.regression import Regression, Training, Trend
-from ..method import Fitted, Method, Note
 from ..methods.svr_kriging import SvrKriging
 from ..methods.transformed import TRANSFORM_CHOICES, choose_transform
-from ..parallel import parallel_stream
-from ..progress import stage
-from ..samples import Locations, Samples
-from ..transforms import Identity, NormalScore, Transform, fit_transform
-from ..variogram import Variogram, parse_variogram
+from ..support.arrays import Array, slices
+from ..support.errors import KrigboxError, require_choice
+from ..support.language import tr
+from ..support.parallel import parallel_stream
+from ..support.progress import stage
 from .path import Path
 
 SIMULATION_TRENDS = (*TRENDS, "svr")

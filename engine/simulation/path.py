@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, groups, nearest, search_tree, shuffled, slices
+from ..covariance import Variogram
+from ..covariance.covariance import Covariance
 from ..kriging.patches import search_metric
-from ..linear import diagonals, solve_lower, steadied_cholesky
-from ..packages import sparse
-from ..parallel import parallel_map
-from ..progress import checkpoint, stage
-from ..variogram import Variogram
-from ..variogram.covariance import Covariance
+from ..support.arrays import Array, groups, nearest, search_tree, shuffled, slices
+from ..support.linear import diagonals, solve_lower, steadied_cholesky
+from ..support.packages import sparse
+from ..support.parallel import parallel_map
+from ..support.progress import checkpoint, stage
 
 _GROWTH = 1.25
 _STEPS_PER_TASK = 4096

@@ -1,7 +1,7 @@
 """Scoring a method on values that it has not seen."""
 
+from ..core.folds import random_folds, spatial_folds
 from .cross_validation import SCHEMES, Validation, cross_validate, score_prediction
-from .folds import random_folds, spatial_folds
 from .metrics import Metrics
 
 __all__ = [

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import require_choice
-from ..packages import special
+from ..support.errors import require_choice
+from ..support.packages import special
 from .cross_validation import Validation
 
 RANKINGS = ("rmse", "crps", "mae")

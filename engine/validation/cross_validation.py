@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, shuffled
-from ..distributions import Prediction, assemble
-from ..errors import KrigboxError, require_choice
-from ..language import tr
-from ..method import Fitted, Method
-from ..parallel import parallel_map
-from ..progress import track
-from ..samples import FEWEST_SAMPLES, Samples
-from .folds import random_folds, spatial_folds
+from ..core.distributions import Prediction, assemble
+from ..core.folds import random_folds, spatial_folds
+from ..core.method import Fitted, Method
+from ..core.samples import FEWEST_SAMPLES, Samples
+from ..support.arrays import Array, shuffled
+from ..support.errors import KrigboxError, require_choice
+from ..support.language import tr
+from ..support.parallel import parallel_map
+from ..support.progress import track
 from .metrics import Metrics, measure
 
 SCHEMES = ("auto", "loo", "kfold", "spatial")

@@ -57,7 +57,7 @@ def test_without_scipy(tmp_path):
 
 def test_windows_users_are_sent_to_the_installer(monkeypatch):
     from krigbox.engine import MissingPackageError
-    from krigbox.engine.packages import LazyModule
+    from krigbox.engine.support.packages import LazyModule
 
     monkeypatch.setitem(sys.modules, "sklearn.svm", None)
     monkeypatch.setattr(sys, "platform", "win32")

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from krigbox.engine import KrigboxError, Samples
-from krigbox.engine.distributions import (
+from krigbox.engine.core.distributions import (
     BackTransformed,
     Clipped,
     Empirical,
@@ -16,7 +16,7 @@ from krigbox.engine.distributions import (
     Shifted,
     assemble,
 )
-from krigbox.engine.transforms import TRANSFORMS, Logarithm, NormalScore, fit_transform
+from krigbox.engine.core.transforms import TRANSFORMS, Logarithm, NormalScore, fit_transform
 
 SCORES = stats.norm.ppf((np.arange(200_000) + 0.5) / 200_000)
 VALUES = np.random.default_rng(0).gamma(2.0, 3.0, 400)

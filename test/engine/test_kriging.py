@@ -20,7 +20,7 @@ from krigbox.engine import (
     UniversalKriging,
     cross_validate,
 )
-from krigbox.engine.linear import whitener
+from krigbox.engine.support.linear import whitener
 
 FAMILY = [OrdinaryKriging, SimpleKriging, UniversalKriging]
 

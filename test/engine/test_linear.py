@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from krigbox.engine import linear, parallel
+from krigbox.engine.support import linear, parallel
 
 LAYOUTS = {
     "rows": lambda a: a,

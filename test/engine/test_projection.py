@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist
 
-from krigbox.engine.projection import LocalFrame
+from krigbox.engine.support.projection import LocalFrame
 
 osr = pytest.importorskip("osgeo.osr")
 

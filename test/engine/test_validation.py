@@ -8,7 +8,7 @@ from scipy import spatial, stats
 from sklearn import metrics
 
 from krigbox.engine import OrdinaryKriging, Transformed, cross_validate, score_prediction
-from krigbox.engine.distributions import Gaussian
+from krigbox.engine.core.distributions import Gaussian
 from krigbox.engine.validation import random_folds, spatial_folds
 from krigbox.engine.validation.comparison import standings
 

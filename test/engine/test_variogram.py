@@ -20,7 +20,7 @@ from krigbox.engine import (
     format_variogram,
     parse_variogram,
 )
-from krigbox.engine.variogram import FAMILIES, variogram_map
+from krigbox.engine.covariance import FAMILIES, variogram_map
 
 U = np.geomspace(1e-3, 20, 60)
 DEFINITIONS = {

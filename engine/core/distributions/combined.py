@@ -7,9 +7,9 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Array
-from ..packages import special
-from ..progress import checkpoint
+from ...support.arrays import Array
+from ...support.packages import special
+from ...support.progress import checkpoint
 from ..transforms import Transform
 from .gaussian import Gaussian
 from .prediction import Prediction

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, nearest, search_tree, shuffled, slices, tiles
-from ..packages import spatial
-from ..samples import Samples
+from ..core.samples import Samples
+from ..support.arrays import Array, nearest, search_tree, shuffled, slices, tiles
+from ..support.packages import spatial
 
 #: Up to this many samples, every pair is counted.
 ALL_PAIRS_LIMIT = 12_000

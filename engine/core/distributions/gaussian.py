@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
-from ..packages import special
-from ..quadrature import normal_density
+from ...support.arrays import Array
+from ...support.packages import special
+from ...support.quadrature import normal_density
 from ..transforms import Transform
 from .prediction import Prediction
 

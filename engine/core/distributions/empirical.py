@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
-from ..packages import special
+from ...support.arrays import Array
+from ...support.packages import special
 from .prediction import Prediction
 
 

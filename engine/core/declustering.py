@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, nearest, search_tree, spacing
-from ..errors import require_positive
-from ..language import tr
-from ..progress import checkpoint, track
-from ..samples import Samples
+from ..support.arrays import Array, nearest, search_tree, spacing
+from ..support.errors import require_positive
+from ..support.language import tr
+from ..support.progress import checkpoint, track
+from .samples import Samples
 
 DEFAULT_ORIGINS = 25
 _SCAN_SIZES = 30

@@ -6,11 +6,11 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import KrigboxError, require_choice
-from ..language import tr
-from ..packages import special
-from ..quadrature import score_crps, score_moments
+from ...support.arrays import Array
+from ...support.errors import KrigboxError, require_choice
+from ...support.language import tr
+from ...support.packages import special
+from ...support.quadrature import score_crps, score_moments
 from ..transforms import Identity, Transform
 
 STATISTICS = ("mean", "median")

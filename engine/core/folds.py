@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, compact_groups, shuffled, unit_box
+from ..support.arrays import Array, compact_groups, shuffled, unit_box
 
 _BLOCKS_PER_FOLD = 3
 _ONE_SPLIT_ABOVE, _ONE_SPLIT_HELD = 5000, 1500

@@ -8,12 +8,12 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Array, diameter, slices
-from ..errors import KrigboxError, require_choice, require_positive
-from ..language import tr
-from ..parallel import parallel_map
-from ..progress import checkpoint
-from ..samples import Samples
+from ..core.samples import Samples
+from ..support.arrays import Array, diameter, slices
+from ..support.errors import KrigboxError, require_choice, require_positive
+from ..support.language import tr
+from ..support.parallel import parallel_map
+from ..support.progress import checkpoint
 from .pairs import PairBatch, pair_batches
 
 ESTIMATORS = ("classical", "robust")

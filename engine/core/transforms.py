@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array
-from .errors import KrigboxError, require_choice
-from .language import tr
-from .packages import optimize, special
-from .quadrature import normal_density, score_moments
+from ..support.arrays import Array
+from ..support.errors import KrigboxError, require_choice
+from ..support.language import tr
+from ..support.packages import optimize, special
+from ..support.quadrature import normal_density, score_moments
 from .samples import Samples
 
 TRANSFORMS = ("none", "log", "sqrt", "boxcox", "normalscore")

@@ -7,9 +7,9 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Array, diameter
-from ..linear import product
-from ..packages import spatial
+from ..support.arrays import Array, diameter
+from ..support.linear import product
+from ..support.packages import spatial
 from .model import Structure, Variogram
 
 # Lifts squared distances from a matrix product just clear of their rounding error.

@@ -6,10 +6,10 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from .arrays import Array, diameter
+from ..support.arrays import Array, diameter
+from ..support.errors import require_choice
+from ..support.language import tr
 from .encoding import Encoder
-from .errors import require_choice
-from .language import tr
 from .method import Note
 from .samples import Locations, Samples
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..arrays import Array
+from ...support.arrays import Array
 from ..transforms import Transform
 from .gaussian import Gaussian
 from .prediction import Prediction

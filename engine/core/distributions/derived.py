@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
+from ...support.arrays import Array
 from ..transforms import Identity, Transform
 from .prediction import Prediction
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, shuffled
-from .errors import KrigboxError
-from .language import tr
+from ..support.arrays import Array, shuffled
+from ..support.errors import KrigboxError
+from ..support.language import tr
 
 FEWEST_SAMPLES = 3
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 import re
 from typing import Any, NoReturn
 
-from ..errors import KrigboxError
-from ..language import tr
+from ..support.errors import KrigboxError
+from ..support.language import tr
 from .families import FAMILIES
 from .model import Structure, Variogram
 

@@ -8,8 +8,8 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Array
-from ..packages import optimize, special
+from ..support.arrays import Array
+from ..support.packages import optimize, special
 
 Curve = Callable[[Array, float], Array]
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Array
-from .errors import KrigboxError
-from .language import tr
+from ..support.arrays import Array
+from ..support.errors import KrigboxError
+from ..support.language import tr
 from .samples import Samples
 
 MOST_CLASSES = 100

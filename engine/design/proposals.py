@@ -7,20 +7,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array, slices
-from .errors import KrigboxError
-from .kriging import FittedKriging
-from .kriging.problem import Problem, Targets
-from .kriging.system import System
-from .language import tr
-from .linear import product
-from .method import Fitted
-from .methods.transformed import FittedTransformed
-from .parallel import quiet_map
-from .progress import checkpoint, track
-from .samples import Locations
-from .transforms import Identity
-from .variogram.covariance import Covariance
+from ..core.method import Fitted
+from ..core.samples import Locations
+from ..core.transforms import Identity
+from ..covariance.covariance import Covariance
+from ..kriging import FittedKriging
+from ..kriging.problem import Problem, Targets
+from ..kriging.system import System
+from ..methods.transformed import FittedTransformed
+from ..support.arrays import Array, slices
+from ..support.errors import KrigboxError
+from ..support.language import tr
+from ..support.linear import product
+from ..support.parallel import quiet_map
+from ..support.progress import checkpoint, track
 
 _MOST_CONDITIONING = 2500
 _NODES, _WEIGHTS = (part / 2 for part in np.polynomial.legendre.leggauss(2))

@@ -11,11 +11,11 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, tiles
+from ..support.arrays import Array, tiles
+from ..support.errors import KrigboxError
+from ..support.language import tr
+from ..support.parallel import parallel_map, serial_blas
 from .distributions import Prediction, assemble
-from .errors import KrigboxError
-from .language import tr
-from .parallel import parallel_map, serial_blas
 from .samples import Locations, Samples
 
 F = TypeVar("F", bound="Fitted")

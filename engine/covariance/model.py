@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import KrigboxError, require_choice
-from ..language import tr
+from ..support.arrays import Array
+from ..support.errors import KrigboxError, require_choice
+from ..support.language import tr
 from .families import FAMILIES, practical_range_factor
 
 _SMOOTHEST = 50.0

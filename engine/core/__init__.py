@@ -1,0 +1,1 @@
+"""What every method is made of: samples, distributions, transforms and the drift."""

@@ -1,0 +1,1 @@
+"""Arrays, linear algebra, threads, progress and errors: no statistics."""
