@@ -8,6 +8,7 @@ from .core.distributions import Prediction
 from .core.method import Fitted, Method, Note
 from .core.samples import Covariate, Locations, Samples
 from .covariance import (
+    Covariance,
     Lags,
     Structure,
     Variogram,
@@ -17,7 +18,7 @@ from .covariance import (
 )
 from .design.proposals import propose_samples
 from .exploration.debiasing import debias
-from .fitting import VariogramFit
+from .fitting import CovarianceFit, VariogramFit
 from .kriging import GaussianProcess, OrdinaryKriging, SimpleKriging, UniversalKriging
 from .learning.som import SelfOrganizingMap
 from .methods.automatic import Automatic
@@ -41,6 +42,8 @@ __all__ = [
     "Bounded",
     "CancelledError",
     "ClusterWeighted",
+    "Covariance",
+    "CovarianceFit",
     "Covariate",
     "FeatureFreeKriging",
     "Fitted",

@@ -71,3 +71,23 @@ def waves(points, seed=0, scale=15.0, noise=0.1):
 def grid(side, low=0.0, high=100.0):
     axis = np.linspace(low, high, side)
     return np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
+
+
+def layout(name, count=2000):
+    """Places in a square of side 100, or in two distant ones."""
+    rng = np.random.default_rng(0)
+    points = rng.uniform(0, 100, (2 * count, 2))
+    if name == "clusters":
+        crowd = np.arange(2 * count) % 10 > 0
+        points[crowd] = points[rng.integers(0, 8, crowd.sum())] + rng.normal(0, 2, (crowd.sum(), 2))
+    if name == "lines":
+        points[:, 1] = rng.integers(0, 9, 2 * count) * 12.5
+    if name in ("gap", "lines"):
+        points = points[np.linalg.norm(points - 50, axis=1) > 22]
+    if name == "two fields":
+        points[::2] += 3000
+    return points[:count]
+
+
+def rms(values):
+    return np.sqrt(np.mean(np.square(values)))

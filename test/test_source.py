@@ -12,6 +12,7 @@ from datasets import ROOT
 from qgis import core
 from qgis.PyQt import QtCore, QtGui, QtWidgets
 
+from krigbox.engine.covariance import base
 from krigbox.engine.kriging import methods
 
 SOURCES = [
@@ -92,7 +93,7 @@ def test_a_translation_file_keeps_its_translations(tmp_path):
     assert texts["Cell size"] == "Zellgröße"
 
 
-@pytest.mark.parametrize("module", [methods])
+@pytest.mark.parametrize("module", [methods, base])
 def test_docstring_examples(module):
     failed, tried = doctest.testmod(module)
     assert tried > failed == 0

@@ -99,6 +99,17 @@ NEIGHBOURS = OptionalInteger(
     ),
     minimum=0,
 )
+SECTORS = OptionalInteger(
+    "SECTORS",
+    tr("Search sectors"),
+    tr(
+        "1, 4 or 8, from north. Each gives an equal share of NEIGHBOURS, so that one survey line "
+        "or cluster cannot fill the search. Blank: 1."
+    ),
+    None,
+    1,
+    8,
+)
 RADIUS = OptionalNumber(
     "RADIUS",
     tr("Search radius"),
@@ -128,5 +139,5 @@ MEAN = OptionalNumber(
     "MEAN", tr("Mean"), tr("The known mean, in transformed units. Blank: the declustered mean.")
 )
 VARIOGRAM_SETTINGS = (VARIOGRAM, *FIXED, FIT)
-KRIGING_SETTINGS = (*VARIOGRAM_SETTINGS, NEIGHBOURS, RADIUS, MEASUREMENT_ERROR, BLOCK)
+KRIGING_SETTINGS = (*VARIOGRAM_SETTINGS, NEIGHBOURS, SECTORS, RADIUS, MEASUREMENT_ERROR, BLOCK)
 FITTED_VARIOGRAM = Value("FITTED_VARIOGRAM", tr("Variogram model as text"), text=True)

@@ -36,6 +36,6 @@ EPOCHS = Integer("EPOCHS", tr("Epochs"), tr("Rounds of batch training."), 200, 1
 SMOOTHED_NEIGHBOURS = OptionalInteger(
     "NEIGHBOURS",
     tr("Number of neighbours"),
-    tr("Blank: all samples, or the 64 nearest if there are over 2,000. 0: always all."),
+    tr("Blank: all of up to 2,000 samples, falling to the 64 nearest of 3,000 or more. 0: all."),
     minimum=0,
 )

@@ -67,6 +67,14 @@ WEIGHT_FIELD = Field(
         "not the kriging weights."
     ),
 )
+ERROR_FIELD = Field(
+    "ERROR_FIELD",
+    tr("Measurement error field"),
+    tr(
+        "Each sample's error, as a standard deviation in the units of the value field. The map "
+        "follows a sample less the larger its error is. A blank cell means no error."
+    ),
+)
 COVARIATES = Rasters(
     "COVARIATES",
     tr("Covariate rasters"),

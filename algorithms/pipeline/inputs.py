@@ -37,6 +37,7 @@ def survey_of(
         parsing=parsing_of(run),
         operations=run.operations,
         weight=run.optional(samples.WEIGHT_FIELD) or "",
+        error=run.optional(samples.ERROR_FIELD) or "",
         numeric=numeric,
         carried=carried,
         duplicates=run.optional(samples.DUPLICATES),

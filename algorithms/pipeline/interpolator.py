@@ -19,7 +19,7 @@ from ..parameters.choices import Choice
 from ..parameters.kinds import Parameters
 from ..parameters.kriging import BLOCK, FITTED_VARIOGRAM
 from ..parameters.outputs import Destination, Value
-from ..parameters.samples import FIELD, INPUT, READING, SEED, WEIGHT_FIELD
+from ..parameters.samples import ERROR_FIELD, FIELD, INPUT, READING, SEED, WEIGHT_FIELD
 from ..reading.canvas import Canvas
 from ..reading.survey import Survey
 from ..reading.targets import Targets
@@ -45,6 +45,8 @@ class Interpolator(Algorithm):
     #: The method's own parameters: the few that the dialog shows, and the advanced ones.
     settings: ClassVar[Parameters] = ()
     fine_settings: ClassVar[Parameters] = ()
+    #: Whether it can weigh samples by their errors.
+    takes_errors: ClassVar[bool] = True
     extra_files: ClassVar[tuple[Destination, ...]] = ()
     extra_values: ClassVar[tuple[Value, ...]] = ()
 
@@ -56,6 +58,7 @@ class Interpolator(Algorithm):
             *maps.GRID,
             *maps.SUMMARY,
             *(maps.VALIDATION, maps.FOLDS, SEED, maps.TARGETS, maps.TARGET_FIELD),
+            *(ERROR_FIELD,) * cls.takes_errors,
             WEIGHT_FIELD,
             *READING,
         )
@@ -142,6 +145,8 @@ class Interpolator(Algorithm):
         if outcome.canvas:
             with stage(share, 1.0):
                 self.draw(run, outcome, outcome.canvas)
+        if kriging := outcome.fitted.find(FittedKriging):
+            run.log.tell(kriging.neighbourhood.warnings())
         mapped = outcome.maps.get(maps.OUTPUT.name)
         if mapped and not mapped.preview.empty:
             predicted.append(mapped.preview.values())

@@ -29,6 +29,7 @@ from ..parameters.kriging import (
     NEIGHBOURS,
     RADIUS,
     RATIO,
+    SECTORS,
     VARIOGRAM,
 )
 from ..parameters.learning import EPOCHS, KRIGE_RESIDUALS, SOM_COLUMNS, SOM_ROWS
@@ -92,8 +93,14 @@ def kriging_settings(run: Run, survey: Survey) -> dict[str, Any]:
     """The arguments that every kriging class takes."""
     return {
         "variogram": read_variogram(run, survey),
+        "sectors": read_sectors(run),
         **run.arguments(NEIGHBOURS, RADIUS, MEASUREMENT_ERROR),
     }
+
+
+def read_sectors(run: Run) -> int:
+    """The number of sectors that share the neighbours."""
+    return run[SECTORS] or 1
 
 
 def read_mean(run: Run, survey: Survey) -> float | None:

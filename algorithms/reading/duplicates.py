@@ -27,6 +27,31 @@ def merge_values(values: Array, place: Array, rule: str) -> Array:
     if rule == "mean":
         return np.bincount(place, values) / counts
     ordered, start = values[np.lexsort((values, place))], np.cumsum(counts) - counts
+    low, high = _ranks(counts, rule)
+    return (ordered[start + low] + ordered[start + high]) / 2
+
+
+def merge_measurements(
+    values: Array, errors: Array | None, place: Array, rule: str
+) -> tuple[Array, Array | None]:
+    """`merge_values`, with the error of each result. A mean weighs each value by its precision."""
+    if errors is None:
+        return merge_values(values, place, rule), None
+    if rule == "mean":
+        least = merge_values(errors, place, "minimum")
+        weights = np.divide(least[place], errors, out=np.ones(len(errors)), where=errors > 0) ** 2
+        total = np.bincount(place, weights)
+        return np.bincount(place, weights * values) / total, least / np.sqrt(total)
+    counts = np.bincount(place)
+    order, start = np.lexsort((values, place)), np.cumsum(counts) - counts
+    low, high = (order[start + rank] for rank in _ranks(counts, rule))
+    merged = np.where(low == high, errors[low], np.hypot(errors[low], errors[high]) / 2)
+    return merge_values(values, place, rule), merged
+
+
+def _ranks(counts: Array, rule: str) -> tuple[Array, Array]:
+    """Of the two values, or twice the one, whose mean is the median, minimum or maximum."""
     if rule == "median":
-        return (ordered[start + (counts - 1) // 2] + ordered[start + counts // 2]) / 2
-    return ordered[start if rule == "minimum" else start + counts - 1]
+        return (counts - 1) // 2, counts // 2
+    rank = (counts - 1) * (rule == "maximum")
+    return rank, rank

@@ -16,7 +16,8 @@ from ...engine.support.progress import checkpoint
 from ..host.layers import VectorSource
 from ..host.log import Log
 from .covariates import Covariates, CovariateSettings
-from .duplicates import merge_values, same_place
+from .duplicates import merge_measurements, merge_values, same_place
+from .errors import read_errors
 from .features import Points, read_points
 from .numbers import Parsing, read_numbers
 from .plausibility import check_coordinates, warn_of_oddities
@@ -35,6 +36,7 @@ class SurveySettings:
     #: The datum shifts that the user chose.
     operations: Any
     weight: str = ""
+    error: str = ""
     numeric: Sequence[str] = ()
     #: Fields that are kept raw.
     carried: Sequence[str] = ()
@@ -79,7 +81,8 @@ def read_survey(source: VectorSource, settings: SurveySettings, log: Log) -> Sur
     field, weight, parsing = settings.field, settings.weight, settings.parsing
     covariates = Covariates(settings.covariates, parsing, settings.operations, log)
     numeric = [name for name in (*settings.numeric, weight) if name]
-    points = read_points(source, [field, *numeric, *settings.carried, *covariates.fields])
+    carried = [name for name in (*settings.carried, settings.error) if name]
+    points = read_points(source, [field, *numeric, *carried, *covariates.fields])
     total, crs = len(points), points.source.crs
     placed = ~np.isnan(points.xy[:, 0])
     _count(log, ~placed, tr("no geometry"))
@@ -121,6 +124,7 @@ def read_survey(source: VectorSource, settings: SurveySettings, log: Log) -> Sur
         None if table is None else table[usable],
         domains.codes_at(points.xy) if domains else None,
         covariates.columns,
+        read_errors(points, settings.error, found.values[usable], parsing, log),
     )
     single = np.ones(len(points), dtype=int)
     survey = Survey(
@@ -212,11 +216,10 @@ def _merged(log: Log, survey: Survey, rule: str) -> Survey:
     )
     kept = survey.take(first)
     weights = None if samples.weights is None else np.bincount(place, samples.weights)
+    values, errors = merge_measurements(samples.values, samples.errors, place, rule)
     return replace(
         kept,
-        samples=replace(
-            kept.samples, values=merge_values(samples.values, place, rule), weights=weights
-        ),
+        samples=replace(kept.samples, values=values, weights=weights, errors=errors),
         replicates=counts,
         numbers={
             name: merge_values(column, place, rule) for name, column in survey.numbers.items()

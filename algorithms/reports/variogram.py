@@ -83,7 +83,9 @@ def model_table(page: Page, variogram: Variogram) -> None:
 def variogram_section(page: Page, kriging: FittedKriging, unit: str, heading: str = "") -> None:
     """The model that a kriging method used, and its neighbourhood."""
     page.heading(heading or tr("Variogram"))
-    residuals = Samples(kriging.samples.coordinates, kriging.residuals)
+    residuals = Samples(
+        kriging.samples.coordinates, kriging.residuals, errors=kriging.samples.errors
+    )
     measured = measure_for_model(residuals, kriging.variogram)
     caption = tr(
         "Half the mean squared difference between samples against their distance, after any "

@@ -87,6 +87,7 @@ class ClusterWeightedAlgorithm(Interpolator):
     keywords = "cwm,gaussian mixture,em,machine learning"
     settings = (LOCAL_MODEL, COMPONENTS)
     fine_settings = (SELECTION, RESAMPLES)
+    takes_errors = False
     extra_files = (OUTPUT_ELLIPSES,)
 
     def method(self, run: Run, survey: Survey) -> Method:

@@ -84,7 +84,8 @@ class CompareMethodsAlgorithm(Algorithm):
         *(RANK_BY, maps.VALIDATION, maps.FOLDS, samples.SEED, maps.TARGETS, maps.TARGET_FIELD),
         *(samples.COVARIATE_FIELDS, samples.CATEGORICAL, samples.DOMAINS, samples.DOMAIN_FIELD),
         *(REFERENCE, LOAD_MAPS, maps.CELL_SIZE, maps.MASK, *maps.GRID),
-        *(maps.STATISTIC, maps.MINIMUM, maps.MAXIMUM, maps.CONFIDENCE, *samples.READING),
+        *(maps.STATISTIC, maps.MINIMUM, maps.MAXIMUM, maps.CONFIDENCE, samples.ERROR_FIELD),
+        *samples.READING,
     )
     files = (maps.OUTPUT_METRICS, maps.OUTPUT_REPORT, OUTPUT_FOLDER)
     returned = (BEST_METHOD, *maps.SCORES)

@@ -8,9 +8,10 @@ from ...engine.support.language import tr
 from ..parameters import maps
 from ..parameters.choices import Choice
 from ..parameters.kinds import OptionalNumber
-from ..parameters.kriging import FITTED_VARIOGRAM, MEASUREMENT_ERROR, NEIGHBOURS
+from ..parameters.kriging import FITTED_VARIOGRAM, MEASUREMENT_ERROR, NEIGHBOURS, SECTORS
 from ..parameters.outputs import Value
 from ..pipeline.interpolator import Interpolator
+from ..pipeline.models import read_sectors
 from ..pipeline.run import Run
 from ..reading.survey import Survey
 from ..reports.page import Page
@@ -54,14 +55,14 @@ class GaussianProcessAlgorithm(Interpolator):
     )
     keywords = "gpr,machine learning,ard"
     settings = (KERNEL, maps.TREND)
-    fine_settings = (*HYPERPARAMETERS, NEIGHBOURS, MEASUREMENT_ERROR)
+    fine_settings = (*HYPERPARAMETERS, NEIGHBOURS, SECTORS, MEASUREMENT_ERROR)
     extra_files = maps.TREND_OUTPUTS
     extra_values = (LOG_LIKELIHOOD, FITTED_VARIOGRAM)
 
     def method(self, run: Run, survey: Survey) -> Method:
         survey.space.require_plane(run[SCALE_X] != run[SCALE_Y])
         names = (KERNEL, maps.TREND, NEIGHBOURS, MEASUREMENT_ERROR, *HYPERPARAMETERS)
-        return GaussianProcess(**run.arguments(*names))
+        return GaussianProcess(sectors=read_sectors(run), **run.arguments(*names))
 
     def add_results(self, run: Run, outcome: Outcome) -> None:
         process = outcome.fitted.part(FittedGaussianProcess)

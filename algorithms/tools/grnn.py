@@ -7,8 +7,10 @@ from ...engine.methods.smoothers import FittedSmoother
 from ...engine.support.language import tr
 from ..parameters.choices import Choice
 from ..parameters.kinds import OptionalNumber
+from ..parameters.kriging import SECTORS
 from ..parameters.learning import SMOOTHED_NEIGHBOURS
 from ..pipeline.interpolator import Interpolator
+from ..pipeline.models import read_sectors
 from ..pipeline.run import Run
 from ..reading.survey import Survey
 from ..reports.learning import tuning_section
@@ -54,10 +56,13 @@ class GrnnAlgorithm(Interpolator):
     )
     keywords = "neural network,nadaraya-watson,smoothing"
     settings = (KERNEL, BANDWIDTH)
-    fine_settings = (SMOOTHED_NEIGHBOURS,)
+    fine_settings = (SMOOTHED_NEIGHBOURS, SECTORS)
+    takes_errors = False
 
     def method(self, run: Run, survey: Survey) -> Method:
-        return Grnn(**run.arguments(KERNEL, BANDWIDTH, SMOOTHED_NEIGHBOURS))
+        return Grnn(
+            sectors=read_sectors(run), **run.arguments(KERNEL, BANDWIDTH, SMOOTHED_NEIGHBOURS)
+        )
 
     def describe(self, run: Run, page: Page, outcome: Outcome) -> None:
         tuning_section(page, [outcome.fitted.part(FittedSmoother).curve])

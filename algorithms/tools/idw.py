@@ -6,8 +6,10 @@ from ...engine import InverseDistance, Method
 from ...engine.methods.smoothers import FittedSmoother
 from ...engine.support.language import tr
 from ..parameters.kinds import OptionalNumber
+from ..parameters.kriging import SECTORS
 from ..parameters.learning import SMOOTHED_NEIGHBOURS
 from ..pipeline.interpolator import Interpolator
+from ..pipeline.models import read_sectors
 from ..pipeline.run import Run
 from ..reading.survey import Survey
 from ..reports.learning import tuning_section
@@ -31,9 +33,13 @@ class IdwAlgorithm(Interpolator):
     )
     keywords = "idw,baseline"
     settings = (POWER, SMOOTHED_NEIGHBOURS)
+    fine_settings = (SECTORS,)
+    takes_errors = False
 
     def method(self, run: Run, survey: Survey) -> Method:
-        return InverseDistance(**run.arguments(POWER, SMOOTHED_NEIGHBOURS))
+        return InverseDistance(
+            sectors=read_sectors(run), **run.arguments(POWER, SMOOTHED_NEIGHBOURS)
+        )
 
     def describe(self, run: Run, page: Page, outcome: Outcome) -> None:
         tuning_section(page, [outcome.fitted.part(FittedSmoother).curve])

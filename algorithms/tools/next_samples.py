@@ -14,7 +14,7 @@ from ..parameters.choices import Choice
 from ..parameters.kinds import Integer
 from ..parameters.layers import Source
 from ..parameters.outputs import VectorOutput
-from ..parameters.samples import FIELD, INPUT, READING, SEED
+from ..parameters.samples import ERROR_FIELD, FIELD, INPUT, READING, SEED
 from ..pipeline.algorithm import Algorithm
 from ..pipeline.inputs import canvas_of, parsing_of, survey_of
 from ..pipeline.models import read_variogram
@@ -79,6 +79,7 @@ class NextSamplesAlgorithm(Algorithm):
         kriging.ANISOTROPY,
         *kriging.VARIOGRAM_SETTINGS,
         SEED,
+        ERROR_FIELD,
         *READING,
     )
     files = (OUTPUT, maps.OUTPUT_REPORT)

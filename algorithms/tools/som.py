@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...engine.learning.som import MOST_TRAINING_ROWS, FittedMap, compare_sizes
+from ...engine.core.sizes import MOST_FOR_SOM
+from ...engine.learning.som import FittedMap, compare_sizes
 from ...engine.support.language import tr
 from ...engine.support.packages import minisom
 from ...engine.support.progress import stage
@@ -85,11 +86,11 @@ class SomAlgorithm(Algorithm):
         survey = survey_of(run, numeric=further)
         places = survey.samples.coordinates
         data = np.column_stack([places, survey.samples.values, *survey.numbers.values()])
-        if len(data) > MOST_TRAINING_ROWS:
+        if len(data) > MOST_FOR_SOM:
             run.log.inform(
                 tr(
                     "The map is trained on a random {count:,} of the samples.",
-                    count=MOST_TRAINING_ROWS,
+                    count=MOST_FOR_SOM,
                 )
             )
         with stage(0.0, 0.8):

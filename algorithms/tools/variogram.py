@@ -10,7 +10,7 @@ from ...engine import Lags, Samples, Variogram, format_variogram
 from ...engine.core.drift import Drift, least_squares_residuals
 from ...engine.core.transforms import fit_transform
 from ...engine.covariance import Experimental, experimental_variogram
-from ...engine.kriging.methods import resolve_variogram
+from ...engine.fitting import VariogramFit
 from ...engine.methods.transformed import choose_transform
 from ...engine.support.language import tr
 from ...engine.support.progress import stage, track
@@ -24,6 +24,7 @@ from ..parameters.samples import (
     CATEGORICAL,
     COVARIATE_FIELDS,
     COVARIATES,
+    ERROR_FIELD,
     FIELD,
     INPUT,
     READING,
@@ -92,6 +93,7 @@ class VariogramAlgorithm(Algorithm):
         *(LAGS, CUTOFF, LAG_WIDTH, TOLERANCE, ESTIMATOR),
         *(TREND, COVARIATES, COVARIATE_FIELDS, CATEGORICAL),
         *kriging.VARIOGRAM_SETTINGS,
+        ERROR_FIELD,
         WEIGHT_FIELD,
         *READING,
     )
@@ -131,13 +133,15 @@ class VariogramAlgorithm(Algorithm):
         kind = choose_transform(samples) if run[maps.TRANSFORM] == "auto" else run[maps.TRANSFORM]
         transform = fit_transform(kind, samples)
         run.log.inform(tr("Transform: {name}.", name=transform.describe()))
-        samples = samples.with_values(transform.forward(samples.values))
+        samples = transform.of_samples(samples)
         drift = Drift(samples, run[TREND])
         design = drift.design(samples.locations)
         run.log.tell(drift.notes)
-        model, notes = resolve_variogram(model, samples, design)
-        run.log.tell(notes)
-        return Samples(samples.coordinates, least_squares_residuals(design, samples.values)), model
+        if isinstance(model, VariogramFit):
+            model, notes = model.fit(samples, design)
+            run.log.tell(notes)
+        residuals = least_squares_residuals(design, samples.values)
+        return Samples(samples.coordinates, residuals, errors=samples.errors), model
 
 
 def _rows(measured: Experimental, model: Variogram) -> list[tuple[object, ...]]:

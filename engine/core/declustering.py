@@ -12,10 +12,10 @@ from ..support.errors import require_positive
 from ..support.language import tr
 from ..support.progress import checkpoint, track
 from .samples import Samples
+from .sizes import MOST_FOR_DECLUSTERING_SCAN
 
 DEFAULT_ORIGINS = 25
 _SCAN_SIZES = 30
-_SCAN_SAMPLES = 50_000
 
 
 def cell_weights(coordinates: Array, cell: float | Array, origins: int = DEFAULT_ORIGINS) -> Array:
@@ -65,7 +65,7 @@ def scan_cells(
     samples: Samples, shape: Sequence[float] | None = None, origins: int = DEFAULT_ORIGINS
 ) -> CellScan:
     """Try sizes from the sample spacing to half the extent. `shape` is the cell's proportions."""
-    samples = samples.at_most(_SCAN_SAMPLES)
+    samples = samples.at_most(MOST_FOR_DECLUSTERING_SCAN)
     points = samples.coordinates / (1.0 if shape is None else np.asarray(shape))
     largest = np.ptp(points, axis=0).max() / 2
     sizes = np.geomspace(min(spacing(points), largest / 2) / 2, largest, _SCAN_SIZES)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..support.arrays import Array, compact_groups, shuffled, unit_box
+from . import sizes
 
 _BLOCKS_PER_FOLD = 3
-_ONE_SPLIT_ABOVE, _ONE_SPLIT_HELD = 5000, 1500
+_ONE_SPLIT_HELD = 1500
 
 
 def random_folds(coordinates: Array, folds: int, seed: int = 0) -> Array:
@@ -20,7 +21,7 @@ def random_folds(coordinates: Array, folds: int, seed: int = 0) -> Array:
 def inner_splits(coordinates: Array, seed: int, folds: int = 5) -> list[tuple[Array, Array]]:
     """Training and held-out rows for tuning inside a fit. At size, one split is evidence enough."""
     count = len(coordinates)
-    if count > _ONE_SPLIT_ABOVE:
+    if count > sizes.INNER_FOLDS:
         order = shuffled(coordinates, seed + 1)
         return [(np.sort(order[_ONE_SPLIT_HELD:]), np.sort(order[:_ONE_SPLIT_HELD]))]
     labels = random_folds(coordinates, min(folds, count), seed + 1)

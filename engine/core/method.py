@@ -89,6 +89,11 @@ class Fitted(ABC):
         """Predict the chosen samples, each from all the others, with the settings as fitted."""
         raise NotImplementedError
 
+    def held_out(self, indices: Array) -> Prediction:
+        """`leave_one_out`, as the distribution of each measurement with its own error."""
+        errors = self.samples.errors
+        return self.leave_one_out(indices).measured(None if errors is None else errors[indices])
+
     def trend(self, locations: Locations) -> Array:
         """The large-scale part of the prediction, where the method has one."""
         if self.inner is None:

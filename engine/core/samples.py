@@ -97,6 +97,7 @@ class Samples:
 
     `weights` are declustering weights: they shape distributions and means, not kriging weights.
     `columns` names the covariates, which are numeric unless it says otherwise.
+    `errors` are the standard deviations of the measurements, in the units of the values.
     """
 
     coordinates: Array
@@ -105,12 +106,13 @@ class Samples:
     covariates: Array | None = None
     domains: Array | None = None
     columns: tuple[Covariate, ...] = ()
+    errors: Array | None = None
 
     def __post_init__(self) -> None:
         _freeze(self, "coordinates", 2)
-        for name, dimensions in (("values", 1), ("weights", 1), ("covariates", 2), ("domains", 1)):
-            _freeze(self, name, dimensions, len(self))
-        for name in ("coordinates", "values", "weights", "covariates"):
+        for name in ("values", "weights", "covariates", "domains", "errors"):
+            _freeze(self, name, 2 if name == "covariates" else 1, len(self))
+        for name in ("coordinates", "values", "weights", "covariates", "errors"):
             array = getattr(self, name)
             if array is not None and not np.isfinite(array).all():
                 raise KrigboxError(
@@ -121,6 +123,8 @@ class Samples:
                 )
         if self.weights is not None and (self.weights < 0).any():
             raise KrigboxError(tr("Some weights are negative. Give weights of zero or more."))
+        if self.errors is not None and (self.errors < 0).any():
+            raise KrigboxError(tr("Some errors are negative. Give standard deviations."))
         count = 0 if self.covariates is None else self.covariates.shape[1]
         if not self.columns:
             unnamed = tuple(Covariate(f"covariate {i + 1}") for i in range(count))
@@ -143,9 +147,16 @@ class Samples:
             return np.full(len(self), 1 / len(self))
         return self.weights / self.weights.sum()
 
+    @property
+    def error_variances(self) -> Array:
+        """The variance of each measurement; zero where none is given."""
+        return np.broadcast_to(0.0, len(self)) if self.errors is None else self.errors**2
+
     def take(self, rows: Array | slice) -> Samples:
         """The chosen rows."""
-        return _take(self, ("coordinates", "values", "weights", "covariates", "domains"), rows)
+        return _take(
+            self, ("coordinates", "values", "weights", "covariates", "domains", "errors"), rows
+        )
 
     def with_values(self, values: Array) -> Samples:
         """The same places with other values."""

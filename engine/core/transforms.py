@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,21 @@ class Transform(ABC):
     def inverse(self, transformed: Array) -> Array:
         """Values in the data's units."""
 
+    def of_samples(self, samples: Samples) -> Samples:
+        """The samples with their values and errors transformed."""
+        errors = samples.errors
+        errors = None if errors is None else errors * self.slopes(samples.values, errors)
+        return replace(samples, values=self.forward(samples.values), errors=errors)
+
+    def slopes(self, values: Array, reach: Array) -> Array:
+        """What turns errors of that reach to this scale: by default the slope of a chord, since
+        a tangent may be infinite, or jump.
+        """
+        lowest, highest = self.inverse(np.array([-np.inf, np.inf]))
+        low, high = (np.clip(values + side * reach, lowest, highest) for side in (-1, 1))
+        rise = self.forward(high) - self.forward(low)
+        return np.divide(rise, high - low, out=np.zeros_like(rise), where=high > low)
+
     def moments(self, mean: Array, sd: Array) -> tuple[Array, Array]:
         """Mean and standard deviation of the inverse of a Gaussian variable."""
         return score_moments(lambda score: self.inverse(mean + sd * score))
@@ -48,6 +63,9 @@ class Identity(Transform):
 
     def inverse(self, transformed: Array) -> Array:
         return transformed
+
+    def slopes(self, values: Array, reach: Array) -> Array:
+        return np.ones_like(values)
 
     def moments(self, mean: Array, sd: Array) -> tuple[Array, Array]:
         return mean, sd
@@ -66,6 +84,9 @@ class Logarithm(Transform):
     def inverse(self, transformed: Array) -> Array:
         with np.errstate(over="ignore"):
             return np.exp(transformed)
+
+    def slopes(self, values: Array, reach: Array) -> Array:
+        return 1 / np.maximum(values, 1e-100)
 
     def moments(self, mean: Array, sd: Array) -> tuple[Array, Array]:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -91,6 +112,9 @@ class TemperedLogarithm(Transform):
         return np.exp(np.minimum(transformed, level)) + self.top * np.maximum(
             transformed - level, 0
         )
+
+    def slopes(self, values: Array, reach: Array) -> Array:
+        return 1 / np.clip(values, 1e-100, self.top)
 
 
 class SquareRoot(Transform):

@@ -8,6 +8,7 @@ from typing import Callable
 
 import numpy as np
 
+from ..core import sizes
 from ..core.samples import Samples
 from ..support.arrays import Array, diameter, slices
 from ..support.errors import KrigboxError, require_choice, require_positive
@@ -71,7 +72,10 @@ def experimental_variogram(
     azimuth: float | None = None,
     tolerance: float = 22.5,
 ) -> Experimental:
-    """The variogram over all directions, or within `tolerance` degrees of an azimuth."""
+    """The variogram over all directions, or within `tolerance` degrees of an azimuth.
+
+    The mean variance of the samples' own errors is taken off, as it is no part of the model.
+    """
     lags = lags or Lags()
     cutoff, width = lags.resolve(samples)
     count = math.ceil(cutoff / width - 1e-9)
@@ -94,6 +98,7 @@ def experimental_variogram(
     pairs, distance, spread = totals[:, totals[0] > 0]
     mean = spread / pairs
     semivariance = 0.5 * (mean**4 / (0.457 + 0.494 / pairs) if robust else mean)
+    semivariance = np.maximum(semivariance - samples.error_variances.mean(), 0.0)
     return Experimental(distance / pairs, semivariance, pairs.astype(int), azimuth)
 
 
@@ -103,7 +108,7 @@ def variogram_map(samples: Samples, cutoff: float, cells: int = 10) -> Array:
     Rows run from south to north. A cell without pairs is NaN.
     """
     side, width = 2 * cells + 1, cutoff / (cells + 0.5)
-    samples = samples.at_most(4000)
+    samples = samples.at_most(sizes.MOST_FOR_VARIOGRAM_MAP)
 
     def sums(batch: PairBatch) -> Array:
         east, north = (np.rint(batch.differences(c) / width) for c in samples.coordinates.T[:2])

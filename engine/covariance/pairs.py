@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core import sizes
 from ..core.samples import Samples
 from ..support.arrays import Array, nearest, search_tree, shuffled, slices, tiles
 from ..support.packages import spatial
 
 #: Up to this many samples, every pair is counted.
-ALL_PAIRS_LIMIT = 12_000
 _GROUP = 256
 
 
@@ -44,10 +44,10 @@ def pair_batches(samples: Samples, cutoff: float, width: float) -> list[PairBatc
     the given width, pairs among the neighbours of some other samples are added.
     """
     coordinates = samples.coordinates
-    if len(samples) <= ALL_PAIRS_LIMIT:
+    if len(samples) <= sizes.ALL_PAIRS:
         return list(_all_pairs(coordinates, np.arange(len(samples)), cutoff))
     order = shuffled(coordinates, 0)
-    subset, others = order[: ALL_PAIRS_LIMIT // 2], order[ALL_PAIRS_LIMIT // 2 :]
+    subset, others = order[: sizes.ALL_PAIRS // 2], order[sizes.ALL_PAIRS // 2 :]
     batches = list(_all_pairs(coordinates, subset, cutoff))
     tree = search_tree(coordinates[subset])
     if tree.count_neighbors(tree, width) - len(subset) < 20_000:

@@ -7,22 +7,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core import sizes
 from ..core.method import Fitted
-from ..core.samples import Locations
 from ..core.transforms import Identity
-from ..covariance.covariance import Covariance
 from ..kriging import FittedKriging
 from ..kriging.problem import Problem, Targets
-from ..kriging.system import System
+from ..kriging.solver import Systems
 from ..methods.transformed import FittedTransformed
 from ..support.arrays import Array, slices
 from ..support.errors import KrigboxError
 from ..support.language import tr
-from ..support.linear import product
+from ..support.linear import column_squares, product
 from ..support.parallel import quiet_map
 from ..support.progress import checkpoint, track
 
-_MOST_CONDITIONING = 2500
 _NODES, _WEIGHTS = (part / 2 for part in np.polynomial.legendre.leggauss(2))
 
 
@@ -68,11 +66,12 @@ def propose_samples(
             (transform.forward(np.array(threshold)) - now.mean) / np.sqrt(variance)
         )
     toward /= np.sqrt(variance)
-    explained, floor = np.zeros(len(region)), 1e-9 * kriging.variogram.sill + 1e-300
+    covariance, explained = kriging.covariance, np.zeros(len(region))
+    noise = covariance.nuggets(candidates) + 1e-9 * covariance.variances(candidates) + 1e-300
     chosen: list[int] = []
     gains = []
     for _ in track(range(count)):
-        own = np.maximum(np.diagonal(among), 0.0) + kriging.variogram.nugget + floor
+        own = np.maximum(np.diagonal(among), 0.0) + noise
         gain = aim.gains(explained, toward, own)
         gain[chosen] = -np.inf
         best = int(np.argmax(gain))
@@ -91,22 +90,32 @@ def _posterior(kriging: FittedKriging, candidates: Array, region: Array) -> tupl
 
     At size, correlations come from a subset of the samples and variances from them all.
     """
-    samples, points = kriging.samples.at_most(_MOST_CONDITIONING), np.vstack([candidates, region])
-    if not kriging.variogram.sill:
+    if not kriging.varies:
         return np.zeros((len(candidates), len(region))), np.zeros((len(candidates),) * 2)
-    covariance = Covariance(kriging.variogram, np.vstack([samples.coordinates, points]))
-    system = System(
-        Problem(covariance, samples.coordinates, samples.values, np.ones((len(samples), 1)))
+    samples, points = (
+        kriging.samples.at_most(sizes.MOST_FOR_PROPOSALS),
+        np.vstack([candidates, region]),
     )
-    known, drift = system.factors(Targets(points, np.ones((len(points), 1))))
+    covariance, ones = kriging.covariance, np.ones((len(samples), 1))
+    problem = Problem(
+        covariance, samples.coordinates, samples.values, ones, samples.error_variances
+    )
+    system, parts = Systems(problem, np.arange(len(samples))[None], 1), []
+    for part in slices(len(points), 512):
+        checkpoint()
+        parts.append(
+            system.factors(Targets(points[None, part], np.ones((1, len(points[part]), 1))))
+        )
+    known, drift = (np.concatenate(stacks, axis=2)[0] for stacks in zip(*parts))
     joint = covariance.between(candidates, points)
     for rows in slices(len(candidates), 256):
         checkpoint()
         joint[rows] += product(drift[:, rows].T, drift) - product(known[:, rows].T, known)
     if len(samples) < len(kriging.samples):
-        rough = covariance.variance - (known**2).sum(axis=0) + (drift**2).sum(axis=0)
-        true = np.maximum(kriging.predict(Locations(points)).sd ** 2 - covariance.nugget, 0.0)
-        scale = np.sqrt(true / np.maximum(rough, 1e-12 * covariance.variance + 1e-300))
+        prior = covariance.variances(points)
+        rough = prior - column_squares(known) + column_squares(drift)
+        true = np.maximum(kriging.predict(points).sd ** 2 - covariance.nuggets(points), 0.0)
+        scale = np.sqrt(true / np.maximum(rough, 1e-12 * prior + 1e-300))
         joint *= np.outer(scale[: len(candidates)], scale)
     return joint[:, len(candidates) :].copy(), joint[:, : len(candidates)].copy()
 

@@ -35,7 +35,7 @@ class Findings:
 
 
 def _under(kind: str, samples: Samples) -> Samples:
-    return samples.with_values(fit_transform(kind, samples).forward(samples.values))
+    return fit_transform(kind, samples).of_samples(samples)
 
 
 def advised_transform(samples: Samples) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..core import sizes
 from ..core.drift import Drift, least_squares_residuals
 from ..core.method import Note
 from ..core.samples import Samples
@@ -66,7 +67,9 @@ def fit_advice(variogram: Variogram, residuals: Samples, gain: float) -> tuple[N
         notes.append(Note(few_samples_warning(len(residuals)), warning=True))
     if gain < _STRUCTURE_GAIN:
         notes.append(Note(no_structure_warning(), warning=True))
-    suggestions = _suggestions(variogram, residuals, gain >= _STRUCTURE_GAIN)
+    suggestions = _suggestions(
+        variogram, residuals.at_most(sizes.MOST_FOR_ADVICE), gain >= _STRUCTURE_GAIN
+    )
     return (*notes, *(Note(text, warning=True, advice=True) for text in suggestions))
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,12 +17,9 @@ from ..support.errors import KrigboxError
 from ..support.language import tr
 from ..support.packages import optimize
 from ..support.progress import checkpoint
-from .likelihood import Likelihood, natural_parameters
-from .template import Template
-
-_STEP = 1e-6
-# A search gives up when its bar is over `_HOPE` times its last `_PATIENCE` steps' gain away.
-_PATIENCE, _HOPE = 4, 10.0
+from .likelihood import Likelihood
+from .search import climb
+from .template import Template, fitting_covariance
 
 
 @dataclass(frozen=True)
@@ -54,20 +50,25 @@ class Criterion(ABC):
 
     def score(self, variogram: Variogram, profile: bool) -> float:
         """The log likelihood; minus infinity for a singular model."""
+        covariance = fitting_covariance(variogram, self.likelihood.points)
         try:
-            return self.likelihood.evaluate(variogram, profile).value
+            return self.likelihood.evaluate(covariance, profile and self.likelihood.profiles).value
         except np.linalg.LinAlgError:
             return -math.inf
+
+    def score_of_noise(self) -> float:
+        """The log likelihood of values without any spatial structure."""
+        if self.likelihood.profiles:
+            return self.score(Variogram(1.0), profile=True)
+        return climb(self.likelihood, Template(None, [], False), np.zeros(1), 0.01).score
 
 
 class MaximumLikelihood(Criterion):
     """Quasi-Newton search with analytic gradients, to within `tolerance` in log likelihood."""
 
-    profiles = True
-
     def __init__(self, likelihood: Likelihood, tolerance: float) -> None:
         super().__init__(likelihood)
-        self.tolerance = tolerance
+        self.tolerance, self.profiles = tolerance, likelihood.profiles
 
     def fit(
         self, template: Template, starts: Sequence[Variogram], bar: float = -math.inf
@@ -76,73 +77,8 @@ class MaximumLikelihood(Criterion):
         vector = vectors[0]
         if len(vectors) > 1:
             vector = max(vectors, key=lambda v: self.score(template.decode(v), template.profile))
-        search = _Search(self.likelihood, template, vector, bar)
-        if not len(vector):
-            search.loss(vector)
-            return search.best
-        with suppress(_HopelessError):
-            optimize.minimize(
-                search.loss,
-                vector,
-                jac=True,
-                method="L-BFGS-B",
-                bounds=list(template.slots.values()),
-                options={"ftol": self.tolerance / _Search.LEVEL, "gtol": 1e-7, "maxfun": 120},
-            )
-        return search.best
-
-
-class _HopelessError(Exception):
-    """Ends a search that has stalled far below its bar."""
-
-
-class _Search:
-    """The loss of one search, which remembers its best point.
-
-    L-BFGS-B takes the raw gradient as its first step and stops on relative change. So the loss
-    is scaled to a first step of about 1, and lifted to a level where a fixed change in log
-    likelihood is a fixed relative change.
-    """
-
-    LEVEL = 1e4
-
-    def __init__(
-        self, likelihood: Likelihood, template: Template, start: Array, bar: float = -math.inf
-    ) -> None:
-        self.likelihood, self.template = likelihood, template
-        self.best = Candidate(template.decode(start), -math.inf)
-        self._bar, self._scores = bar, [-math.inf] * _PATIENCE
-        self._first: tuple[float, float] | None = None
-
-    def loss(self, vector: Array) -> tuple[float, Array]:
-        template = self.template
-        variogram = template.decode(vector)
-        shapes = any(term.free_shape for term in template.terms)
-        try:
-            found = self.likelihood.evaluate(variogram, template.profile, True, shapes)
-        except np.linalg.LinAlgError:
-            return 2 * self.LEVEL, np.zeros_like(vector)
-        penalty, penalty_slope = template.penalty(vector)
-        score = found.value - penalty
-        if score > self.best.score:
-            self.best = Candidate(variogram.rescaled(1.0, found.variance), score)
-        self._scores.append(self.best.score)
-        if self._bar - self.best.score > _HOPE * (self.best.score - self._scores[-1 - _PATIENCE]):
-            raise _HopelessError
-        slope: Array = self._jacobian(vector) @ found.gradient - penalty_slope
-        self._first = self._first or (score, max(float(np.linalg.norm(slope)), 1.0))
-        level, scale = self._first
-        return (self.LEVEL + level - score) / scale, -slope / scale
-
-    def _jacobian(self, vector: Array) -> Array:
-        """How the natural parameters follow the free ones. This needs no data, so is cheap."""
-
-        def natural(at: Array) -> Array:
-            return natural_parameters(self.template.decode(at), self.likelihood.dimensions)
-
-        here = natural(vector)
-        rows = [natural(vector + step) - here for step in _STEP * np.eye(len(vector))]
-        return np.reshape(rows, (len(vector), len(here))) / _STEP
+        peak = climb(self.likelihood, template, vector, self.tolerance, bar)
+        return Candidate(template.decode(peak.vector).rescaled(1.0, peak.variance), peak.score)
 
 
 class LeastSquares(Criterion):
@@ -190,7 +126,7 @@ class LeastSquares(Criterion):
 
         vector = min((template.encode(s) for s in starts), key=lambda v: np.sum(misfit(v) ** 2))
         if len(vector):
-            bounds = np.transpose(list(template.slots.values()))
+            bounds = np.transpose(template.bounds)
             vector = optimize.least_squares(misfit, vector, bounds=bounds, max_nfev=200).x
         variogram = template.decode(vector)
         return Candidate(variogram, self.score(variogram, profile=True))

@@ -27,7 +27,7 @@ class FixedForm(VariogramFit):
 
     def _search(self, criterion: Criterion, units: Standardized) -> Candidate:
         term = self._term(units)
-        if units.coordinates.shape[1] == 2:
+        if units.planar:
             term = replace(term, azimuth=None, ratio=None)
         terms, starts = [term], starting_models(term)
         if self.nested:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
+from ..core import sizes
 from ..core.drift import Drift
 from ..core.method import Note
 from ..core.samples import Samples
@@ -103,13 +104,13 @@ class VariogramFit:
         criterion = self._criterion(units, design)
         best = self._search(criterion, units)
         variogram = units.restore(best.variogram)
-        gain = best.score - criterion.score(Variogram(1.0), profile=True)
-        residuals = Samples(samples.coordinates, units.values).at_most(50_000)
+        gain = best.score - criterion.score_of_noise()
+        residuals = Samples(samples.coordinates, units.samples.values)
         return self._as_given(variogram), fit_advice(variogram, residuals, gain)
 
     def _search(self, criterion: Criterion, units: Standardized) -> Candidate:
         search = Selection(criterion, units.sill(self.nugget), self._term(units))
-        anisotropy = self.anisotropy and not self._directed and units.coordinates.shape[1] == 2
+        anisotropy = self.anisotropy and not self._directed and units.planar
         if anisotropy:
             search.try_anisotropy()
         checkpoint(0.3)
@@ -122,10 +123,9 @@ class VariogramFit:
         return search.best
 
     def _criterion(self, units: Standardized, design: Array) -> Criterion:
-        # A few thousand samples settle a variogram. The largest surveys can afford more, and
-        # need it for their long ranges.
-        blocks, tolerance = (12, 0.05) if 3000 < len(design) < 30_000 else (24, 0.005)
-        likelihood = Likelihood(units.coordinates, units.values, design, blocks_per_level=blocks)
+        thrifty = sizes.THOROUGH_FIT < len(design) <= sizes.THRIFTY_FIT
+        blocks, tolerance = (12, 0.05) if thrifty else (24, 0.005)
+        likelihood = Likelihood(units.samples, design, blocks_per_level=blocks)
         if self.criterion == "likelihood":
             return MaximumLikelihood(likelihood, tolerance)
         lags = replace(
@@ -133,7 +133,7 @@ class VariogramFit:
             cutoff=units.distance(self.lags.cutoff),
             width=units.distance(self.lags.width),
         )
-        return LeastSquares(likelihood, Samples(units.coordinates, units.values), lags)
+        return LeastSquares(likelihood, units.samples, lags)
 
     def _as_given(self, variogram: Variogram) -> Variogram:
         """Undo the rounding error that scaling leaves in fixed parameters."""

@@ -12,11 +12,19 @@ import numpy as np
 
 from ..covariance.families import FAMILIES, practical_range_factor
 from ..covariance.model import Structure, Variogram
+from ..covariance.stationary import Stationary
 from ..support.arrays import Array
+from .search import Form
 
 _VARIANCES = (math.log(1e-7), math.log(1e4))
 _RANGES = (math.log(1e-6), math.log(30.0))
 _STRETCH = math.log(20.0)
+_STEP = 1e-6
+
+
+def fitting_covariance(variogram: Variogram, points: Array, shapes: bool = False) -> Stationary:
+    """A large offset leaves a power model's conditional densities at their intrinsic limit."""
+    return Stationary(variogram, points, 100.0, shapes)
 
 
 @dataclass(frozen=True)
@@ -93,7 +101,7 @@ class Term:
         )
 
 
-class Template:
+class Template(Form):
     """A nugget and terms. With `profile`, variances are relative to the first term's sill."""
 
     def __init__(self, nugget: float | None, terms: list[Term], may_profile: bool) -> None:
@@ -107,6 +115,21 @@ class Template:
         }
         if nugget is None:
             self.slots[-1, "nugget"] = _VARIANCES
+        self.bounds = list(self.slots.values())
+
+    def covariance(self, vector: Array, points: Array) -> Stationary:
+        shapes = any(term.free_shape for term in self.terms)
+        return fitting_covariance(self.decode(vector), points, shapes)
+
+    def jacobian(self, vector: Array, points: Array) -> Array:
+        """By differences, which need no data and so are cheap."""
+
+        def natural(at: Array) -> Array:
+            return Stationary(self.decode(at), points[:1]).parameters()
+
+        here = natural(vector)
+        rows = [natural(vector + step) - here for step in _STEP * np.eye(len(vector))]
+        return np.reshape(rows, (len(vector), len(here))) / _STEP
 
     def encode(self, like: Variogram) -> Array:
         """The parameter vector closest to a variogram with as many structures."""
@@ -133,7 +156,7 @@ class Template:
         sill run to absurd values.
         """
         names = np.array(
-            ["" if self.terms[i].per_axis else name for i, name in self.slots], dtype=str
+            ["" if i >= 0 and self.terms[i].per_axis else name for i, name in self.slots], dtype=str
         )
         excess = np.where(names == "range", np.maximum(vector, 0.0), vector)
         weights = 0.5 * np.isin(names, ["north", "diagonal", "stretch"]) + (names == "range")

@@ -20,8 +20,13 @@ class Standardized:
         self.constant = spread <= 1e-13 * np.abs(samples.values).max()
         self.length = diameter(samples.coordinates)
         self.variance = spread**2
-        self.coordinates = unit_box(samples.coordinates)
-        self.values = np.round(residuals / (spread or 1.0), 9)
+        scale, errors = spread or 1.0, samples.errors
+        self.samples = Samples(
+            unit_box(samples.coordinates),
+            np.round(residuals / scale, 9),
+            errors=None if errors is None else np.round(errors / scale, 9),
+        )
+        self.planar = samples.coordinates.shape[1] == 2
 
     def distance(self, given: float | None) -> float | None:
         """A fixed distance in these units."""

@@ -1,4 +1,4 @@
-"""One kriging system, three neighbourhoods, and the methods that differ only in their drift."""
+"""One solver, the neighbourhoods that feed it, and the methods that differ in their drift."""
 
 from .fitted import FittedKriging
 from .gaussian_process import KERNELS, FittedGaussianProcess, GaussianProcess

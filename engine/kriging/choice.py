@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
+from ..core import sizes
 from ..core.method import Note
+from ..covariance import Stationary
 from ..support.arrays import search_tree
 from ..support.errors import KrigboxError, require_positive
 from ..support.language import tr
+from .everything import AllSamples
 from .nearest import Nearest
 from .patches import Patches
 from .problem import Neighbourhood, Problem
-from .system import System
+from .seamless import Seamless
 
-#: The automatic choice uses all samples up to here, where a cell costs ten times a patch's.
-AUTOMATIC_ALL_SAMPLES = 1000
-_QUICK_ALL_SAMPLES = 400
-MOST_ALL_SAMPLES = 12_000
-MOST_NEIGHBOURS = 1000
 _AUTOMATIC_WITHIN_RADIUS = 256
 
 
@@ -27,7 +25,7 @@ def check_search(count: int, neighbours: int | None, radius: float | None) -> No
     if neighbours < 0:
         raise KrigboxError(tr("The number of neighbours is negative. Give 0 or more, or none."))
     if (neighbours == 0 or neighbours >= count) and radius is None:
-        if count > MOST_ALL_SAMPLES:
+        if count > sizes.MOST_ALL_SAMPLES:
             raise KrigboxError(
                 tr(
                     "Kriging from all {count:,} samples would need a matrix of {size:,.1f} GB; "
@@ -35,40 +33,52 @@ def check_search(count: int, neighbours: int | None, radius: float | None) -> No
                     "neighbourhood, which gives nearly the same map.",
                     count=count,
                     size=8e-9 * count**2,
-                    most=MOST_ALL_SAMPLES,
+                    most=sizes.MOST_ALL_SAMPLES,
                 )
             )
-    elif min(neighbours, count) > MOST_NEIGHBOURS:
+    elif min(neighbours, count) > sizes.MOST_NEIGHBOURS:
         raise KrigboxError(
             tr(
                 "{count:,} neighbours would need a matrix of {size:,.0f} MB for every cell; the "
                 "limit is {most:,}. Leave NEIGHBOURS blank, or give a number such as 32.",
                 count=neighbours,
                 size=8e-6 * neighbours**2,
-                most=MOST_NEIGHBOURS,
+                most=sizes.MOST_NEIGHBOURS,
             )
         )
 
 
 def choose_neighbourhood(
-    problem: Problem, neighbours: int | None, radius: float | None
+    problem: Problem, neighbours: int | None, radius: float | None, sectors: int = 1
 ) -> tuple[Neighbourhood, tuple[Note, ...]]:
     """None is automatic, 0 is all samples, and any other number is that many."""
     count = len(problem.values)
     if radius is not None and not neighbours:
         return _within_radius(
-            problem, _AUTOMATIC_WITHIN_RADIUS if neighbours is None else MOST_NEIGHBOURS, radius
+            problem,
+            _AUTOMATIC_WITHIN_RADIUS if neighbours is None else sizes.MOST_NEIGHBOURS,
+            radius,
         )
     if neighbours and (neighbours < count or radius is not None):
-        return Nearest(problem, neighbours, radius), ()
-    if neighbours is None and count > AUTOMATIC_ALL_SAMPLES:
-        return Patches(problem), ()
-    return System(problem), ()
+        return Nearest(problem, neighbours, radius, sectors), ()
+    if neighbours is None and count > sizes.ALL_SAMPLES:
+        return _at_size(problem), ()
+    return AllSamples(problem), ()
 
 
 def quick_neighbourhood(problem: Problem) -> tuple[Neighbourhood, tuple[Note, ...]]:
-    """The automatic choice for kriging that is one part of a method, and must not set its pace."""
-    return (Patches(problem) if len(problem.values) > _QUICK_ALL_SAMPLES else System(problem)), ()
+    """The automatic choice for kriging that is one part of a map, and must not set its pace."""
+    return (_at_size if len(problem) > sizes.QUICK_ALL_SAMPLES else AllSamples)(problem), ()
+
+
+def rough_neighbourhood(problem: Problem) -> tuple[Neighbourhood, tuple[Note, ...]]:
+    """The same where only the variance is mapped, so that seams in the mean do not matter."""
+    return (Patches if len(problem) > sizes.QUICK_ALL_SAMPLES else AllSamples)(problem), ()
+
+
+def _at_size(problem: Problem) -> Neighbourhood:
+    planar = isinstance(problem.covariance, Stationary) and problem.coordinates.shape[1] <= 2
+    return Seamless(problem) if planar else Patches(problem)
 
 
 def _within_radius(

@@ -1,4 +1,4 @@
-"""Kriging with a known variogram: the fitted half of every kriging method."""
+"""Kriging with a known covariance: the fitted half of every kriging method."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..core.distributions import Gaussian
 from ..core.drift import Drift, least_squares_residuals
 from ..core.method import Fitted, Note
 from ..core.samples import Locations, Samples
-from ..covariance.covariance import Covariance
+from ..covariance import Covariance, Stationary
 from ..covariance.model import Variogram
 from ..fitting.advice import constant_warning
 from ..support.arrays import Array
@@ -44,10 +44,13 @@ class Nugget(Enum):
 class FittedKriging(Fitted):
     """`mean` is a drift to estimate, or the known mean."""
 
+    #: The model as it is used, where that is a variogram.
+    variogram: Variogram
+
     def __init__(
         self,
         samples: Samples,
-        variogram: Variogram,
+        model: Variogram | Covariance,
         mean: Drift | float,
         search: Search,
         reading: Nugget = Nugget.FINE_SCALE,
@@ -61,16 +64,21 @@ class FittedKriging(Fitted):
         design, values = self._design(samples.locations), samples.values - self.level
         #: The values less the mean, or less their least-squares trend.
         self.residuals = least_squares_residuals(design, values) if self.drift else values
-        # Values without variation need no variogram: solve with any, and report no variance.
-        self._varies = variogram.sill > 0
         notes += self.drift.notes if self.drift else ()
-        self.variogram, mended = repair(variogram, samples.coordinates, self.residuals)
-        if not self._varies:
+        #: Values without variation need no variogram: solve with any, and report no variance.
+        self.varies = not isinstance(model, Variogram) or model.sill > 0
+        if not self.varies:
             notes += (self._constant_note(),)
-        working = self.variogram if self._varies else Variogram(1.0)
-        covariance = Covariance(working, samples.coordinates)
-        self.neighbourhood, found = search(Problem(covariance, samples.coordinates, values, design))
-        self.own_notes = notes + mended + found
+        if isinstance(model, Variogram):
+            self.variogram, mended = repair(model, samples.with_values(self.residuals))
+            model = Stationary(
+                self.variogram if self.varies else Variogram(1.0), samples.coordinates
+            )
+            notes += mended
+        self.covariance = model
+        self.problem = Problem(model, samples.coordinates, values, design, samples.error_variances)
+        self.neighbourhood, found = search(self.problem)
+        self.own_notes = notes + found
         self.sites = Sites(samples.coordinates)
 
     def _constant_note(self) -> Note:
@@ -87,21 +95,34 @@ class FittedKriging(Fitted):
         targets = Targets(locations.coordinates, self._design(locations), locations.cells)
         mean, variance = self.neighbourhood.estimate(targets)
         mean += self.level
-        variance = np.maximum(variance, 0.0) * self._varies
+        variance = np.maximum(variance, 0.0) * self.varies
         if locations.cells is not None:  # the nugget averages out over a cell
             return Gaussian(mean, np.sqrt(variance))
+        nuggets = self.covariance.nuggets(locations.coordinates) * self.varies
         if self._reading is Nugget.FILTERED:
-            return Gaussian(mean, np.sqrt(variance), self.variogram.nugget)
-        variance += self.variogram.nugget
+            return Gaussian(mean, np.sqrt(variance), nuggets)
         if self._reading is Nugget.FINE_SCALE:
             rows, sites = self.sites.matches(locations.coordinates)
-            if len(rows):
-                mean[rows], variance[rows] = self.samples.values[sites], 0.0
-        return Gaussian(mean, np.sqrt(variance))
+            # At a sample, its nugget is part of the value. Only its own error is left in doubt.
+            errors = self.problem.noise[sites]
+            doubt = errors / np.where(errors > 0, errors + nuggets[rows], 1.0)
+            mean[rows] = self.samples.values[sites] + doubt * (
+                mean[rows] - self.samples.values[sites]
+            )
+            variance[rows] *= doubt**2
+            nuggets[rows] *= doubt
+        return Gaussian(mean, np.sqrt(variance + nuggets))
+
+    def exact_at(self, points: Array) -> tuple[Array, Array]:
+        """The rows of `points` that lie on a sample without an error, and those samples."""
+        rows, sites = self.sites.matches(points)
+        exact = self.problem.noise[sites] == 0
+        return rows[exact], sites[exact]
 
     def leave_one_out(self, indices: Array) -> Gaussian:
         mean, variance = self.neighbourhood.leave_one_out(indices)
-        return Gaussian(mean + self.level, np.sqrt(np.maximum(variance, 0.0) * self._varies))
+        variance = np.maximum(variance - self.problem.noise[indices], 0.0)
+        return Gaussian(mean + self.level, np.sqrt(variance * self.varies))
 
     def trend(self, locations: Locations) -> Array:
         return self.level + self._design(locations) @ self._trend_coefficients
@@ -109,6 +130,6 @@ class FittedKriging(Fitted):
     @cached_property
     def _trend_coefficients(self) -> Array:
         coefficients = self.neighbourhood.coefficients().copy()
-        if not self.variogram.has_sill:  # the constant is then arbitrary, so centre the residuals
+        if not self.covariance.has_mean:  # the constant is then arbitrary, so centre the residuals
             coefficients[0] -= (self._design(self.samples.locations) @ coefficients).mean()
         return coefficients

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from ..core import sizes
 from ..core.drift import TRENDS, Drift
 from ..core.method import Method, Note
 from ..core.samples import Samples
@@ -22,9 +23,10 @@ from ..fitting.units import Standardized
 from ..support.arrays import Array
 from ..support.errors import require_choice, require_positive
 from ..support.language import tr
+from ..support.neighbours import check_sectors
 from .choice import check_search, choose_neighbourhood
+from .everything import AllSamples
 from .fitted import FittedKriging, Nugget
-from .system import System
 
 #: Each kernel's family, its shape, and the family's scale per unit of length scale. Length
 #: scales are scikit-learn's; the Cauchy kernel is its rational quadratic with alpha 1.
@@ -35,8 +37,6 @@ KERNELS = {
     "gaussian": ("gaussian", None, math.sqrt(2)),
     "cauchy": ("cauchy", None, math.sqrt(2)),
 }
-_EXACT_FIT = 1000
-_EXACT_LIKELIHOOD = 5000
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,10 @@ class GaussianProcess(Method):
     trend: str = "none"
     neighbours: int | None = None
     measurement_error: bool = False
+    sectors: int = 1
 
     def __post_init__(self) -> None:
+        check_sectors(self.sectors, self.neighbours)
         require_choice("kernel", self.kernel, KERNELS)
         require_choice("trend", self.trend, TRENDS)
         require_positive(tr("signal variance"), self.signal_variance)
@@ -70,7 +72,9 @@ class GaussianProcess(Method):
         drift = Drift(samples, self.trend)
         estimated = None in (self.signal_variance, self.noise_variance, self.scale_x, self.scale_y)
         variogram, notes = self._estimate(samples, drift.design(samples.locations), estimated)
-        search = partial(choose_neighbourhood, neighbours=self.neighbours, radius=None)
+        search = partial(
+            choose_neighbourhood, neighbours=self.neighbours, radius=None, sectors=self.sectors
+        )
         reading = Nugget.FILTERED if self.measurement_error else Nugget.NOISE
         fitted = FittedGaussianProcess(samples, variogram, drift, search, reading, notes, estimated)
         fitted.kernel = self.kernel
@@ -83,7 +87,7 @@ class GaussianProcess(Method):
             along, across, azimuth = across, None, 0.0
         reach = along and along * factor * practical_range_factor(family, shape or 0.0)
         ratio = across / along if along and across else None
-        if units.coordinates.shape[1] != 2:
+        if not units.planar:
             ratio = ratio or 1.0
         sill = units.sill(self.signal_variance)
         return Term(family, sill, units.distance(reach), azimuth, ratio, shape, per_axis=True)
@@ -95,23 +99,29 @@ class GaussianProcess(Method):
         if units.constant:
             return Variogram(), ()
         term = self._term(units)
-        template = Template(units.sill(self.noise_variance), [term], may_profile=True)
+        template = Template(
+            units.sill(self.noise_variance), [term], not samples.error_variances.any()
+        )
         if not estimated:
             return units.restore(template.decode(np.empty(0))), ()
-        likelihood = partial(Likelihood, units.coordinates, units.values, design, restricted=False)
+        likelihood = partial(Likelihood, units.samples, design, restricted=False)
         criterion = MaximumLikelihood(likelihood(), tolerance=1e-4)
         starts = starting_models(term)
         # The likelihood of few samples may have several peaks, and searching each is cheap.
-        groups = [[start] for start in starts] if len(samples) <= 500 else [starts]
+        groups = (
+            [[start] for start in starts] if len(samples) <= sizes.PROCESS_EVERY_START else [starts]
+        )
         best = max((criterion.fit(template, group) for group in groups), key=lambda c: c.score)
-        gain = best.score - criterion.score(Variogram(1.0), profile=True)
-        if len(samples) <= _EXACT_FIT:
-            exact = MaximumLikelihood(likelihood(exact_up_to=_EXACT_FIT), tolerance=1e-7)
+        gain = best.score - criterion.score_of_noise()
+        if len(samples) <= sizes.PROCESS_EXACT_FIT:
+            exact = MaximumLikelihood(
+                likelihood(exact_up_to=sizes.PROCESS_EXACT_FIT), tolerance=1e-7
+            )
             best = exact.fit(template, [best.variogram])
         variogram = units.restore(best.variogram)
         if self.noise_variance is not None:
             variogram = replace(variogram, nugget=self.noise_variance)
-        residuals = Samples(samples.coordinates, units.values).at_most(50_000)
+        residuals = Samples(samples.coordinates, units.samples.values)
         return variogram, fit_advice(variogram, residuals, gain)
 
 
@@ -132,11 +142,8 @@ class FittedGaussianProcess(FittedKriging):
         """The Gaussian log density of the values; Vecchia's approximation above 5,000 samples."""
         if not self.variogram.sill:
             return math.inf
-        if isinstance(self.neighbourhood, System):
-            return self.neighbourhood.log_likelihood()
-        samples = self.samples
-        design = self._design(samples.locations)
-        likelihood = Likelihood(
-            samples.coordinates, self.residuals, design, False, _EXACT_LIKELIHOOD, None
-        )
-        return likelihood.evaluate(self.variogram).value
+        residuals, exact = self.samples.with_values(self.residuals), sizes.PROCESS_EXACT_LIKELIHOOD
+        if isinstance(self.neighbourhood, AllSamples):
+            return float(self.neighbourhood.system.log_likelihoods()[0])
+        likelihood = Likelihood(residuals, self.problem.design, False, exact, None)
+        return likelihood.evaluate(self.covariance).value

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Union
 
 import numpy as np
 
@@ -12,31 +13,41 @@ from ..core.declustering import declustered_mean
 from ..core.drift import TRENDS, Drift
 from ..core.method import Method, Note
 from ..core.samples import Samples
-from ..covariance import Variogram, parse_variogram
-from ..fitting import VariogramFit
+from ..covariance import Covariance, Variogram, parse_variogram
+from ..fitting import CovarianceFit, VariogramFit
 from ..support.arrays import Array
 from ..support.errors import KrigboxError, require_choice
 from ..support.language import tr
+from ..support.neighbours import check_sectors
 from .choice import check_search, choose_neighbourhood
 from .fitted import FittedKriging, Nugget, Search
+
+Model = Union[Variogram, str, Covariance, VariogramFit, CovarianceFit]
 
 
 @dataclass(frozen=True)
 class Kriging(Method):
     """The settings that all kriging shares.
 
-    `variogram` is a model, its text, or the settings of a fit. `neighbours` is None for the
-    automatic choice, 0 for all samples, or the number of nearest samples.
+    `variogram` is a variogram, its text, any other covariance, or the settings of a fit.
+    `neighbours` is None for the automatic choice, 0 for all samples, or the number of nearest
+    samples, which 4 or 8 `sectors` may share.
     """
 
-    variogram: Variogram | VariogramFit | str = field(default_factory=VariogramFit)
+    variogram: Model = field(default_factory=VariogramFit)
     neighbours: int | None = None
     radius: float | None = None
     measurement_error: bool = False
 
     def __post_init__(self) -> None:
+        check_sectors(self._sectors, self.neighbours)
         if isinstance(self.variogram, str):
             object.__setattr__(self, "variogram", parse_variogram(self.variogram))
+
+    @property
+    def _sectors(self) -> int:
+        """A field of each subclass, where it comes last so that no argument changes its place."""
+        return vars(self)["sectors"]
 
     @property
     def has_leave_one_out(self) -> bool:
@@ -51,17 +62,22 @@ class Kriging(Method):
 
     def _search(self, samples: Samples) -> Search:
         check_search(len(samples), self.neighbours, self.radius)
-        return partial(choose_neighbourhood, neighbours=self.neighbours, radius=self.radius)
+        return partial(
+            choose_neighbourhood,
+            neighbours=self.neighbours,
+            radius=self.radius,
+            sectors=self._sectors,
+        )
 
     def _fit(self, samples: Samples) -> FittedKriging:
         samples = self._used(samples)
         search, mean = self._search(samples), self._mean(samples)
         design = mean.design(samples.locations) if isinstance(mean, Drift) else None
-        variogram, notes = resolve_variogram(self.variogram, samples, design)
+        variogram, notes = resolve_model(self.variogram, samples, design)
         reading = Nugget.of(self.measurement_error)
-        estimated = isinstance(self.variogram, VariogramFit)
+        estimated = isinstance(self.variogram, (VariogramFit, CovarianceFit))
         fitted = FittedKriging(samples, variogram, mean, search, reading, notes, estimated)
-        fitted.estimated |= fitted.variogram != variogram
+        fitted.estimated |= isinstance(variogram, Variogram) and fitted.variogram != variogram
         return fitted
 
 
@@ -74,6 +90,8 @@ class OrdinaryKriging(Kriging):
     array([3., 6.])
     """
 
+    sectors: int = 1
+
     def _mean(self, samples: Samples) -> Drift:
         return Drift(samples)
 
@@ -83,6 +101,7 @@ class UniversalKriging(Kriging):
     """Kriging with a polynomial trend, and with the samples' covariates as external drift."""
 
     trend: str = "linear"
+    sectors: int = 1
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -100,6 +119,7 @@ class SimpleKriging(Kriging):
     """Kriging with a known mean; the declustered mean if none is given."""
 
     mean: float | None = None
+    sectors: int = 1
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -130,16 +150,16 @@ class SimpleKriging(Kriging):
         return fitted
 
 
-def resolve_variogram(
-    variogram: Variogram | VariogramFit | str, samples: Samples, design: Array | None = None
-) -> tuple[Variogram, tuple[Note, ...]]:
+def resolve_model(
+    model: Model, samples: Samples, design: Array | None = None
+) -> tuple[Variogram | Covariance, tuple[Note, ...]]:
     """The model itself, whether it was given, written as text or is still to be fitted."""
-    if isinstance(variogram, VariogramFit):
-        return variogram.fit(samples, design)
-    return parse_variogram(variogram) if isinstance(variogram, str) else variogram, ()
+    if isinstance(model, (VariogramFit, CovarianceFit)):
+        return model.fit(samples, design)
+    return parse_variogram(model) if isinstance(model, str) else model, ()
 
 
-def require_sill(variogram: Variogram | VariogramFit | str) -> None:
+def require_sill(variogram: Model) -> None:
     """Refuse a power model where the method needs a mean."""
     fitted_power = isinstance(variogram, VariogramFit) and variogram.model == "power"
     if fitted_power or (isinstance(variogram, Variogram) and not variogram.has_sill):

@@ -64,8 +64,10 @@ class Partition:
         self.centres, self._halves, reach, self._axes = map(np.concatenate, zip(*levels))
         inner = self._axes >= 0
         self._first_child = 2 * np.cumsum(inner) - 1
+        #: Each box's half-diagonal, and the most that a point in a leaf is from a sample.
+        self.radii, self.emptiest = np.linalg.norm(self._halves, axis=1), self._emptiest(~inner)
         #: The size of each leaf's gap, in usual reaches of a patch; zero if it has none.
-        self.gaps = self._find_gaps(reach, ~inner) / (usual or 1.0)
+        self.gaps = self.emptiest * (self.emptiest > _GAP * reach * self.radii) / (usual or 1.0)
         # A weight must end inside the box's own samples, or it would blur those of its neighbours.
         roomy = np.clip((reach / 1.1 - 1) / 2, _MARGIN, _WIDEST_MARGIN)
         self._margins = 2 * self._halves * np.where(self.gaps > 0, roomy, _MARGIN)[:, None]
@@ -84,14 +86,13 @@ class Partition:
         )
         return np.concatenate(parts)
 
-    def _find_gaps(self, reach: Array, leaves: Array) -> Array:
+    def _emptiest(self, leaves: Array) -> Array:
         centres, halves = self.centres[leaves], self._halves[leaves]
         dimensions = centres.shape[1]
         steps = np.vstack([np.zeros(dimensions), np.eye(dimensions), -np.eye(dimensions)])
-        emptiest = np.max([self._distance(centres + step * halves, 1) for step in steps], axis=0)
-        gaps = np.zeros(len(leaves))
-        gaps[leaves] = emptiest * (emptiest > _GAP * reach[leaves] * np.linalg.norm(halves, axis=1))
-        return gaps
+        emptiest = np.zeros(len(leaves))
+        emptiest[leaves] = np.max([self._distance(centres + s * halves, 1) for s in steps], axis=0)
+        return emptiest
 
     def shares(self, points: Array) -> Shares:
         """The leaves that bear on the points, and how much."""

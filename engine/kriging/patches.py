@@ -1,14 +1,15 @@
-"""The automatic neighbourhood at size: one system per overlapping patch, smoothly blended."""
+"""A local neighbourhood for any covariance: a system per overlapping patch, smoothly blended."""
 
 from __future__ import annotations
 
+from typing import Callable
+
 import numpy as np
 
-from ..covariance.model import Variogram
-from ..support.arrays import Array, diameter, nearest, search_tree, shuffled, slices
+from ..support.arrays import Array, mean_spacing, nearest, search_tree, shuffled
 from ..support.language import tr
 from ..support.parallel import parallel_map
-from .partition import Partition
+from .partition import Partition, Shares
 from .problem import Neighbourhood, Problem, Targets
 from .regional import STACK_ELEMENTS, Regional
 
@@ -19,31 +20,15 @@ _SHORE_SAMPLES = 300
 _THINNING, _THINNED_SAMPLES, _THINNED_LEVELS = 4, 40, 5
 
 
-def search_metric(variogram: Variogram, coordinates: Array) -> Array:
-    """A linear map under which the variogram is about isotropic at the spacing of a patch."""
-    dimensions = coordinates.shape[1]
-    if variogram.isotropic:
-        return np.eye(dimensions)
-    distance = diameter(coordinates) * len(coordinates) ** (-1 / dimensions)
-    blend = np.zeros((dimensions, dimensions))
-    for structure in variogram.structures:
-        metric = structure.metric(dimensions)
-        gram = metric @ metric.T
-        blend += structure.semivariance(distance * np.eye(dimensions)).max() * gram / np.trace(gram)
-    sizes, axes = np.linalg.eigh(blend + 1e-300 * np.eye(dimensions))
-    return axes * np.sqrt(np.maximum(sizes / sizes.max(), 0.01))
-
-
 class Patches(Neighbourhood):
     """Each patch kriges the residuals from one regional drift."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._regional = problem, Regional(problem)
-        self._origin = problem.coordinates[0]
-        self._metric = search_metric(problem.covariance.variogram, problem.coordinates)
+        self.problem, self.regional = problem, Regional(problem)
+        self._spacing = mean_spacing(problem.coordinates)
         points = self._mapped(problem.coordinates)
-        self._tree = search_tree(points)
-        self._partition = Partition(self._tree, min(PATCH_SAMPLES, len(points)))
+        self.tree = search_tree(points)
+        self.partition = Partition(self.tree, min(PATCH_SAMPLES, len(points)))
         order = shuffled(problem.coordinates, 0)
         counts = [len(points) // _THINNING**level for level in range(1, _THINNED_LEVELS + 1)]
         self._thinned = [
@@ -54,17 +39,21 @@ class Patches(Neighbourhood):
         return tr("overlapping patches of about {count} samples, blended", count=PATCH_SAMPLES)
 
     def coefficients(self) -> Array:
-        return self._regional.coefficients
+        return self.regional.drift.coefficients
 
     def _mapped(self, coordinates: Array) -> Array:
-        return (coordinates - self._origin) @ self._metric
+        return self.problem.covariance.searched(coordinates, self._spacing)
+
+    def shares(self, coordinates: Array) -> Shares:
+        """The patches that bear on some places."""
+        return self.partition.shares(self._mapped(coordinates))
 
     def _members(self, leaves: Array) -> list[Array]:
-        centres, gaps = self._partition.centres[leaves], self._partition.gaps[leaves]
-        members = list(np.sort(nearest(self._tree, centres, PATCH_SAMPLES)[1], axis=1))
+        centres, gaps = self.partition.centres[leaves], self.partition.gaps[leaves]
+        members = list(np.sort(nearest(self.tree, centres, PATCH_SAMPLES)[1], axis=1))
         gapped = np.flatnonzero(gaps)
         if len(gapped):
-            shore = nearest(self._tree, centres[gapped], _SHORE_SAMPLES)[1]
+            shore = nearest(self.tree, centres[gapped], _SHORE_SAMPLES)[1]
             far = [
                 rows[nearest(tree, centres[gapped], _THINNED_SAMPLES)[1]]
                 for rows, tree in self._thinned
@@ -76,32 +65,39 @@ class Patches(Neighbourhood):
         return members
 
     def estimate(self, targets: Targets) -> tuple[Array, Array]:
-        shares = self._partition.shares(self._mapped(targets.coordinates))
-        members = self._members(shares.leaves)
-        mean, variance = np.empty((2, len(shares.rows)))
+        shares = self.shares(targets.coordinates)
 
-        def run(stack: list[int]) -> None:
-            # A patch with fewer targets than the stack's first repeats its last one.
-            counts = shares.counts[stack, None]
-            entries = shares.starts[stack, None] + np.minimum(np.arange(counts[0, 0]), counts - 1)
-            own = np.array([members[patch] for patch in stack])
-            solved = self._regional.estimate(own, targets, shares.rows[entries])
-            mean[entries], variance[entries] = solved
+        def solve(members: Array, entries: Array) -> tuple[Array, Array]:
+            return self.regional.estimate(members, targets, shares.rows[entries])
 
-        parallel_map(run, _stacks([len(own) for own in members], shares.counts.tolist()))
-        return shares.blend(mean) + self._regional.drift(targets.design), shares.blend(variance)
+        return blended(solve, shares, self._members(shares.leaves))
 
     def leave_one_out(self, indices: Array) -> tuple[Array, Array]:
-        own = self._problem.take(indices)
-        shares = self._partition.shares(self._mapped(own.coordinates))
-        members, left_out = self._members(shares.leaves), indices[shares.rows]
-        patches = list(zip(members, np.split(left_out, shares.starts[1:])))
+        shares = self.shares(self.problem.coordinates[indices])
+        left_out = np.split(indices[shares.rows], shares.starts[1:])
+        patches = list(map(np.union1d, self._members(shares.leaves), left_out))
+        places = np.concatenate(list(map(np.searchsorted, patches, left_out)))
 
-        def run(part: slice) -> Array:
-            return np.hstack([self._regional.leave_one_out(*patch) for patch in patches[part]])
+        def solve(members: Array, entries: Array) -> tuple[Array, Array]:
+            return self.regional.leave_one_out(members, places[entries])
 
-        mean, variance = np.hstack(parallel_map(run, slices(len(patches), 32)))
-        return shares.blend(mean) + self._regional.drift(own.design), shares.blend(variance)
+        return blended(solve, shares, patches)
+
+
+def blended(
+    solve: Callable[[Array, Array], tuple[Array, Array]], shares: Shares, members: list[Array]
+) -> tuple[Array, Array]:
+    """`solve` takes a stack of patches' members, and of their entries in `shares`."""
+    mean, variance = np.empty((2, len(shares.rows)))
+
+    def run(stack: list[int]) -> None:
+        # A patch with fewer targets than the stack's first repeats its last one.
+        counts = shares.counts[stack, None]
+        entries = shares.starts[stack, None] + np.minimum(np.arange(counts[0, 0]), counts - 1)
+        mean[entries], variance[entries] = solve(np.array([members[i] for i in stack]), entries)
+
+    parallel_map(run, _stacks([len(own) for own in members], shares.counts.tolist()))
+    return shares.blend(mean), shares.blend(variance)
 
 
 def _stacks(sizes: list[int], counts: list[int]) -> list[list[int]]:

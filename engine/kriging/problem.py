@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..covariance.covariance import Covariance
-from ..fitting.likelihood import Likelihood
+from ..core.method import Note
+from ..covariance import Covariance
 from ..support.arrays import Array, slices
+from ..support.linear import diagonals
+from ..support.progress import checkpoint
 
 # A cell is averaged over 4 x 4 Gauss-Legendre points, as in gstat.
 _NODES, _NODE_WEIGHTS = (part / 2 for part in np.polynomial.legendre.leggauss(4))
 _CELL_POINTS = np.array([(a, b) for a in _NODES for b in _NODES])
 _CELL_WEIGHTS = np.outer(_NODE_WEIGHTS, _NODE_WEIGHTS).ravel()
+# A larger matrix is built in steps, which can be cancelled.
+_WHOLE = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,31 +29,60 @@ class Problem:
     coordinates: Array
     values: Array
     design: Array
+    #: The variance that each sample has of its own, besides the nugget.
+    noise: Array
+
+    def __len__(self) -> int:
+        return len(self.values)
 
     def take(self, rows: Array) -> Problem:
         """The same problem on some of the samples."""
-        return Problem(
-            self.covariance, self.coordinates[rows], self.values[rows], self.design[rows]
-        )
+        arrays = (self.coordinates, self.values, self.design, self.noise)
+        return Problem(self.covariance, *(array[rows] for array in arrays))
 
-    def approximate_drift(self) -> tuple[Array, Array]:
-        """Generalized least-squares coefficients and their covariance, at any size."""
-        terms = self.design.shape[1]
-        if not terms:
-            return np.empty(0), np.empty((0, 0))
-        variogram = self.covariance.variogram
-        steady = replace(variogram, nugget=variogram.nugget + 1e-8 * variogram.sill)
-        likelihood = Likelihood(
-            self.coordinates, self.values, self.design, blocks_per_level=6 if terms == 1 else 100
-        )
-        found = likelihood.evaluate(steady)
-        return found.coefficients, found.coefficient_covariance
+    def matrices(self, members: Array) -> Array:
+        """The covariance matrix of the measurements in each row of `members`, or its lower half."""
+        if len(members) == 1:
+            return self._matrix(members[0])[None]
+        if _overlap(members) > 0.5:
+            # Close targets share most samples, so look their covariances up in one table.
+            used, places = _numbered(members, len(self))
+            if len(used) ** 2 <= members.size * members.shape[1] and len(used) <= _WHOLE:
+                pairs = (places * len(used))[:, :, None] + places[:, None, :]
+                return self._matrix(used).ravel().take(pairs, mode="wrap")  # skips a bounds check
+        return self._among(members)
+
+    def _among(self, members: Array) -> Array:
+        matrices = self.covariance.among(self.coordinates.take(members, axis=0))
+        diagonals(matrices)[:] += self.noise[members]
+        return matrices
+
+    def _matrix(self, members: Array) -> Array:
+        if len(members) <= _WHOLE:
+            return self._among(members)
+        points, matrix = self.coordinates[members], np.zeros((len(members),) * 2)
+        for rows in slices(len(members), 500):
+            checkpoint()
+            matrix[rows, : rows.start] = self.covariance.between(points[rows], points[: rows.start])
+            matrix[rows, rows] = self._among(members[rows])
+        return matrix
 
 
-def _rows_of(array: Any, rows: Array | slice) -> Any:
-    if array is None:
-        return None
-    return array[rows] if isinstance(rows, slice) else array.take(rows, axis=0)
+def _overlap(members: Array) -> float:
+    """The share of samples that a few rows have in common with the next."""
+    step = len(members) // 8 + 1
+    first, second = members[:-1:step], members[1::step]
+    return float((first[:, :, None] == second[:, None, :]).any(axis=2).mean())
+
+
+def _numbered(members: Array, count: int) -> tuple[Array, Array]:
+    """The distinct samples, and each member's place among them."""
+    present = np.zeros(count, dtype=bool)
+    present[members] = True
+    used = np.flatnonzero(present)
+    place = np.empty(count, dtype=np.int32)
+    place[used] = np.arange(len(used))
+    return used, place[members].astype(np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,10 +96,10 @@ class Targets:
     def __len__(self) -> int:
         return len(self.coordinates)
 
-    def take(self, rows: Array | slice) -> Targets:
+    def take(self, rows: Array) -> Targets:
         """Some of the targets; a stack, if `rows` has two dimensions."""
-        arrays = (self.coordinates, self.design, self.cells)
-        return Targets(*(_rows_of(array, rows) for array in arrays))
+        cells = None if self.cells is None else self.cells.take(rows, axis=0)
+        return Targets(self.coordinates.take(rows, axis=0), self.design.take(rows, axis=0), cells)
 
     def support(self) -> list[tuple[float, Array]]:
         """Weights and points over which each target is an average."""
@@ -81,16 +113,16 @@ class Targets:
             return covariance.between(points, self.coordinates)
         return np.sum([w * covariance.between(points, at) for w, at in self.support()], axis=0)
 
-    def variance(self, covariance: Covariance) -> float | Array:
+    def variance(self, covariance: Covariance) -> Array:
         """The variance before any sample is known, without the nugget."""
         if self.cells is None:
-            return covariance.variance
-        steps = (_CELL_POINTS[:, None] - _CELL_POINTS).reshape(-1, 2)
-        weights = np.outer(_CELL_WEIGHTS, _CELL_WEIGHTS).ravel()
+            return covariance.variances(self.coordinates)
+        centres = self.coordinates.reshape(-1, 1, self.coordinates.shape[-1])
         cells = self.cells.reshape(-1, *self.cells.shape[-2:])
-        if (cells == cells[0]).all():
-            return float(covariance.at(steps @ cells[0]) @ weights)
-        parts = [covariance.at(steps @ cells[part]) @ weights for part in slices(len(cells), 256)]
+        parts = [
+            covariance.cell_variances(centres[part] + _CELL_POINTS @ cells[part], _CELL_WEIGHTS)
+            for part in slices(len(cells), 1024)
+        ]
         return np.concatenate(parts).reshape(self.cells.shape[:-2])
 
 
@@ -105,8 +137,12 @@ class Neighbourhood(ABC):
     def estimate(self, targets: Targets) -> tuple[Array, Array]:
         """Mean and variance of the value without its nugget."""
 
+    def warnings(self) -> tuple[Note, ...]:
+        """What came to light only as it made a map."""
+        return ()
+
     def leave_one_out(self, indices: Array) -> tuple[Array, Array]:
-        """Mean and variance, nugget included, of each chosen sample given the others."""
+        """Mean and variance of each chosen measurement, all its noise included, given the rest."""
         raise NotImplementedError
 
     def coefficients(self) -> Array:

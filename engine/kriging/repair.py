@@ -11,26 +11,24 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.method import Note
-from ..covariance.covariance import Covariance
+from ..core.samples import Samples
 from ..covariance.model import Variogram
+from ..covariance.stationary import Stationary
 from ..support.arrays import Array, nearest, search_tree, unit_box
 from ..support.language import tr
-from ..support.linear import cholesky
 from .problem import Problem, Targets
-from .system import System
+from .solver import Systems
 
 _SAFE_NUGGET_SHARE = 1e-3
 _SINGULAR = 1e-9
 _CLUSTER = 200
 
 
-def repair(
-    variogram: Variogram, coordinates: Array, values: Array
-) -> tuple[Variogram, tuple[Note, ...]]:
+def repair(variogram: Variogram, residuals: Samples) -> tuple[Variogram, tuple[Note, ...]]:
     """The variogram itself if it is sound; else with the likeliest nugget that makes it so."""
     if variogram.nugget >= _SAFE_NUGGET_SHARE * variogram.sill:
         return variogram, ()
-    probe = _Probe(coordinates, values)
+    probe = _Probe(residuals)
     if probe.likelihood(variogram) > -np.inf:
         return variogram, ()
     nuggets = variogram.nugget + variogram.sill * np.logspace(-8, 0, 17)
@@ -49,8 +47,10 @@ def repair(
 class _Probe:
     """A few clusters of samples, the tightest among them, with places to predict at."""
 
-    def __init__(self, coordinates: Array, values: Array) -> None:
+    def __init__(self, samples: Samples) -> None:
+        coordinates, values = samples.coordinates, samples.values
         self._coordinates, self._values = coordinates, values - values.mean()
+        self._noise = samples.error_variances
         self._clusters = [np.arange(len(values))]
         if len(values) > 3 * _CLUSTER:
             order = np.lexsort(unit_box(coordinates).T)
@@ -70,20 +70,17 @@ class _Probe:
 
     def likelihood(self, variogram: Variogram) -> float:
         """The clusters' log likelihood; minus infinity if any is singular or predicts wildly."""
-        covariance = Covariance(variogram, self._coordinates)
+        covariance, ones = Stationary(variogram, self._coordinates), np.ones((len(self._values), 1))
+        problem = Problem(covariance, self._coordinates, self._values, ones, self._noise)
         low, high = self._values.min(), self._values.max()
         total = 0.0
         for cluster, places in zip(self._clusters, self._places):
-            ones = np.ones((len(cluster), 1))
-            problem = Problem(covariance, self._coordinates[cluster], self._values[cluster], ones)
-            try:
-                cholesky(covariance.among(problem.coordinates))
-            except np.linalg.LinAlgError:
-                return -np.inf
-            system = System(problem)
-            mean = system.estimate(Targets(places, np.ones((len(places), 1))))[0]
+            system = Systems(problem, cluster[None], 1)
+            mean = system.krige(Targets(places[None], np.ones((1, len(places), 1)))).mean
             wild = high > low and np.abs(mean - (low + high) / 2).max() > 1.25 * (high - low)
-            if wild or system.least_variance() < _SINGULAR * variogram.sill:
+            # A sample that those before it all but decide marks a system near to singular.
+            decided = system.whitener.diagonal().max() ** -2 < _SINGULAR * variogram.sill
+            if wild or decided or system.jittered:
                 return -np.inf
-            total += system.log_likelihood()
+            total += system.log_likelihoods()[0]
         return total

@@ -17,7 +17,7 @@ from ..core.drift import Drift
 from ..core.samples import Samples
 from ..covariance import Variogram
 from ..fitting import VariogramFit
-from ..kriging.choice import quick_neighbourhood
+from ..kriging.choice import rough_neighbourhood
 from ..kriging.fitted import FittedKriging, Nugget
 from ..support.arrays import Array
 
@@ -25,13 +25,13 @@ from ..support.arrays import Array
 def quick_kriging(
     samples: Samples, variogram: Variogram | None = None, reading: Nugget = Nugget.NOISE
 ) -> FittedKriging:
-    """Ordinary kriging made for speed, with one exponential structure unless given a model."""
+    """Ordinary kriging for variances and trials, by one exponential unless given a model."""
     samples = samples.without_covariates()
     if variogram is None:
         variogram = VariogramFit("exponential", anisotropy=False).fit(samples)[0]
     if not variogram.sill and np.ptp(samples.values):
         variogram = Variogram(float(samples.values.var()))
-    return FittedKriging(samples, variogram, Drift(samples), quick_neighbourhood, reading)
+    return FittedKriging(samples, variogram, Drift(samples), rough_neighbourhood, reading)
 
 
 @dataclass(frozen=True)

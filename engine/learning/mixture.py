@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.drift import monomials, polynomial
-from ..covariance.covariance import squared_distances
 from ..support.arrays import Array
+from ..support.distances import squared_distances
 from ..support.linear import product
 from ..support.progress import checkpoint
 

@@ -9,6 +9,7 @@ from typing import Callable
 
 import numpy as np
 
+from ..core import sizes
 from ..core.folds import inner_splits
 from ..core.method import Note
 from ..core.samples import Locations, Samples
@@ -77,7 +78,7 @@ class Training:
     def __init__(self, regression: Regression, samples: Samples, trial: bool) -> None:
         self._regression, self._trial = regression, trial
         self.samples, self.features = samples, regression.features(samples)
-        most = REGRESSORS[regression.regressor].most_rows // (3 if trial else 1)
+        most = sizes.MOST_FOR_REGRESSOR[regression.regressor] // (3 if trial else 1)
         self.rows = shuffled(samples.coordinates, regression.seed)[:most]
         self.table = self.features.of_samples(self.rows)
         self.level, self.spread = samples.values.mean(), samples.values.std() or 1.0

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Callable
 
 import numpy as np
 
-from ..covariance.covariance import squared_distances
 from ..support.arrays import Array, slices
+from ..support.distances import squared_distances
 from ..support.linear import product
 from ..support.packages import LazyModule, sklearn_ensemble, sklearn_svm, sklearn_tree
 from ..support.progress import checkpoint
@@ -19,7 +20,7 @@ Settings = Mapping[str, float]
 
 @dataclass(frozen=True)
 class Model:
-    """A fitted regression."""
+    """A fitted regression. It must pickle, so `predict` is no local function."""
 
     predict: Callable[[Array], Array]
     #: Predictions for the training rows that did not see them, where in-sample ones would
@@ -34,15 +35,17 @@ class Regressor:
     fit: Callable[[Array, Array, Settings, int, bool], Model]
     #: The values to try for each setting, the default first.
     grid: Mapping[str, tuple[float, ...]]
-    #: It trains on a random subset beyond this many rows, and is tried on a third of that.
-    most_rows: int
     package: LazyModule | None = None
 
 
 def _linear(features: Array, values: Array, *_: object) -> Model:
     centre, level = features.mean(axis=0), values.mean()
     slopes = np.linalg.lstsq(features - centre, values - level, rcond=1e-8)[0]
-    return Model(lambda new: level + (new - centre) @ slopes)
+    return Model(partial(_plane, centre, level, slopes))
+
+
+def _plane(centre: Array, level: float, slopes: Array, new: Array) -> Array:
+    return level + product(new - centre, slopes)
 
 
 def _tree(features: Array, values: Array, settings: Settings, seed: int, _: bool) -> Model:
@@ -65,15 +68,15 @@ def _forest(features: Array, values: Array, settings: Settings, seed: int, trial
         checkpoint()
         forest.set_params(n_estimators=step.stop, oob_score=step.stop == trees and len(values) > 4)
         forest.fit(features, values)
+    return Model(partial(_mean_of, forest.estimators_), getattr(forest, "oob_prediction_", None))
 
-    def predict(new: Array) -> Array:
-        rows, total = np.ascontiguousarray(new, dtype=np.float32), np.zeros(len(new))
-        for tree in forest.estimators_:
-            checkpoint()
-            total += tree.predict(rows, check_input=False)
-        return total / trees
 
-    return Model(predict, getattr(forest, "oob_prediction_", None))
+def _mean_of(trees: list[Any], new: Array) -> Array:
+    rows, total = np.ascontiguousarray(new, dtype=np.float32), np.zeros(len(new))
+    for tree in trees:
+        checkpoint()
+        total += tree.predict(rows, check_input=False)
+    return total / len(trees)
 
 
 class _NoSeed(np.random.RandomState):
@@ -93,27 +96,26 @@ def _support_vectors(features: Array, values: Array, settings: Settings, *_: obj
     machine.random_state = _NoSeed(0)
     machine.fit(features, values)
     vectors, weights = machine.support_vectors_, machine.dual_coef_[0]
+    return Model(partial(_kernel_sum, vectors, weights, rate, machine.intercept_[0]))
 
-    def predict(new: Array) -> Array:
-        # As matrix products, ten times as fast as libsvm's own loop.
-        total = np.full(len(new), machine.intercept_[0])
-        for rows in slices(len(new), 200_000 // (len(vectors) + 1)):
-            checkpoint()
-            kernel = np.exp(np.maximum(-rate * squared_distances(new[rows], vectors), -100))
-            total[rows] += product(kernel, weights)
-        return total
 
-    return Model(predict)
+def _kernel_sum(vectors: Array, weights: Array, rate: float, level: float, new: Array) -> Array:
+    """As matrix products, ten times as fast as libsvm's own loop."""
+    total = np.full(len(new), level)
+    for rows in slices(len(new), 200_000 // (len(vectors) + 1)):
+        checkpoint()
+        kernel = np.exp(np.maximum(-rate * squared_distances(new[rows], vectors), -100))
+        total[rows] += product(kernel, weights)
+    return total
 
 
 REGRESSORS = {
-    "linear": Regressor(_linear, {}, 1_000_000),
-    "tree": Regressor(_tree, {"leaves": (8, 2, 4, 16, 32, 64, 256)}, 30_000, sklearn_tree),
-    "forest": Regressor(_forest, {"leaf size": (5, 2, 15)}, 20_000, sklearn_ensemble),
+    "linear": Regressor(_linear, {}),
+    "tree": Regressor(_tree, {"leaves": (8, 2, 4, 16, 32, 64, 256)}, sklearn_tree),
+    "forest": Regressor(_forest, {"leaf size": (5, 2, 15)}, sklearn_ensemble),
     "svm": Regressor(
         _support_vectors,
         {"bandwidth": (1.0, 0.4, 2.5), "C": (1.0, 0.2, 5.0), "epsilon": (0.2, 0.05, 0.5)},
-        4000,
         sklearn_svm,
     ),
 }

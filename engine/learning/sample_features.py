@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..core import sizes
 from ..core.encoding import Encoder
 from ..core.samples import Locations, Samples
 from ..support.arrays import Array, nearest, search_tree, shuffled, slices, without_own
@@ -14,8 +15,6 @@ from ..support.progress import checkpoint
 from .features import Features
 from .tuning import try_values
 
-#: Similarity compares every location with every sample, so with at most this many.
-MOST_SIMILAR = 1000
 _SHARES = (0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
 
 
@@ -34,7 +33,8 @@ class SampleFeatures(Features):
         # Interpolated quantiles are a fixed linear map of the sorted values.
         ranks = np.arange(self._count)[:, None]
         self._quantile_map = np.maximum(1 - np.abs(levels * (self._count - 1) - ranks), 0.0)
-        self._peers = np.sort(shuffled(samples.coordinates, 0)[:MOST_SIMILAR])
+        # Similarity compares every location with every sample, so with a subset of many.
+        self._peers = np.sort(shuffled(samples.coordinates, 0)[: sizes.MOST_FOR_SIMILARITY])
         quantiles = self._local(samples.coordinates[self._peers], self._peers)[1]
         spread = quantiles.std(axis=0)
         self._spread = np.where(spread > 1e-9, spread, np.inf)

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..covariance.covariance import squared_distances
+from ..core.sizes import MOST_FOR_SOM
 from ..support.arrays import Array, nearest, search_tree, shuffled
+from ..support.distances import squared_distances
 from ..support.errors import KrigboxError, require_positive
 from ..support.language import tr
 from ..support.linear import product
@@ -17,7 +18,6 @@ from ..support.progress import checkpoint, track
 
 #: The map sizes that are compared.
 SIZES = ((4, 5), (5, 6), (5, 7), (5, 8), (10, 10), (10, 12), (12, 14))
-MOST_TRAINING_ROWS = 10_000
 _MOST_NEURONS = 2500
 
 
@@ -67,7 +67,7 @@ class SelfOrganizingMap:
         centre, spread = data.mean(axis=0), data.std(axis=0)
         spread = np.where(spread > 1e-12 * np.abs(centre), spread, 1.0)
         scaled = (data - centre) / spread
-        training = scaled[shuffled(coordinates, self.seed)[:MOST_TRAINING_ROWS]]
+        training = scaled[shuffled(coordinates, self.seed)[:MOST_FOR_SOM]]
         som = self.start(training)
         errors = train_batch(som, training, self.epochs, max(self.rows, self.columns) / 3)
         weights = som.get_weights().reshape(-1, data.shape[1])

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..core import sizes
 from ..core.distributions import Prediction, QuantileAverage
 from ..core.method import Fitted, Method, Note
 from ..core.samples import Locations, Samples
@@ -34,10 +35,6 @@ _MOST_MEMBERS, _LEAST_WEIGHT = 5, 0.03
 # A weight falls by a factor of e for every ten samples' worth of CRPS that it is behind the best,
 # counting at most 500 samples, so that near ties are still shared in a large survey.
 _EVIDENCE_PER_SAMPLE, _MOST_EVIDENCE = 0.1, 50.0
-#: Beyond this many samples, the transform is chosen first and fewer candidates are fitted.
-_FULL_SEARCH_UP_TO = 3000
-_MOST_SCORED = 5000
-_FEWEST_FOR_TREND, _FEWEST_FOR_NESTING, _FEWEST_FOR_FOREST = 25, 40, 100
 _WORTH_A_TREND = 0.15
 
 
@@ -108,7 +105,7 @@ class Automatic(Method):
     def _transforms(self, samples: Samples) -> list[str]:
         if self.transform != "auto":
             return [self.transform]
-        if len(samples) > _FULL_SEARCH_UP_TO:
+        if len(samples) > sizes.FULL_SEARCH:
             return [choose_transform(samples)]
         return admissible_transforms(samples.values)
 
@@ -116,13 +113,17 @@ class Automatic(Method):
         """Candidates with a trend, under the transform that has done best."""
         options = []
         # A trend in logarithms grows exponentially outside the samples, where no score can see it.
-        steady = kind not in ("log", "boxcox") and len(samples) >= _FEWEST_FOR_TREND
+        steady = kind not in ("log", "boxcox") and len(samples) > sizes.TOO_FEW_FOR_TREND
         if steady and trend_share(samples) > _WORTH_A_TREND:
             options.append(_kriging(kind, form, tr("kriging with a linear trend"), "linear"))
         if samples.columns:
             drift = _kriging(kind, form, tr("kriging with covariates"))
             options.append(replace(drift, uses_covariates=True))
-        if samples.columns and len(samples) >= _FEWEST_FOR_FOREST and sklearn_ensemble.installed():
+        if (
+            samples.columns
+            and len(samples) > sizes.TOO_FEW_FOR_FOREST
+            and sklearn_ensemble.installed()
+        ):
             residuals = OrdinaryKriging(VariogramFit("exponential"))
             forest = _Tempered(RegressionKriging(residuals, self.seed, "forest"), kind)
             name = tr(
@@ -132,12 +133,12 @@ class Automatic(Method):
         return options
 
     def _try(self, samples: Samples, options: list[_Option]) -> list[Candidate]:
-        rows = np.sort(shuffled(samples.coordinates, self.seed)[:_MOST_SCORED])
+        rows = np.sort(shuffled(samples.coordinates, self.seed)[: sizes.MOST_FOR_RANKING])
 
         def run(option: _Option) -> Candidate:
             used = samples if option.uses_covariates else samples.without_covariates()
             fitted = option.method.fit(used)
-            crps = fitted.leave_one_out(rows).crps(samples.values[rows])
+            crps = fitted.held_out(rows).crps(samples.values[rows])
             known = crps[~np.isnan(crps)]
             return Candidate(option.name, fitted, float(known.mean()) if len(known) else np.inf)
 
@@ -145,14 +146,14 @@ class Automatic(Method):
 
 
 def _forms(count: int) -> list[_Form]:
-    if count > _FULL_SEARCH_UP_TO:
+    if count > sizes.FULL_SEARCH:
         return [_Form(tr("chosen by likelihood"), VariogramFit())]
     forms = [
         _Form(tr("rough (exponential)"), FixedForm("exponential")),
         # Leave-one-out flatters a smooth model, whose errors grow faster away from the samples.
         _Form(tr("smooth (Matérn 3/2)"), FixedForm("matern", smoothness=1.5), 0.2),
     ]
-    if count >= _FEWEST_FOR_NESTING:
+    if count > sizes.TOO_FEW_FOR_NESTING:
         forms.append(_Form(tr("on two scales"), FixedForm("exponential", nested=True)))
     return forms
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core import sizes
 from ..core.distributions import Mixture, Prediction
 from ..core.drift import monomials
 from ..core.method import Fitted, Method, Note
@@ -21,7 +22,7 @@ from ..support.parallel import quiet_map
 LOCAL_MODELS = {"linear": 1, "constant": 0, "quadratic": 2}
 SELECTIONS = ("bootstrap", "bic")
 _COUNTS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 30)
-_TRIAL_SAMPLES, _TRAINING_SAMPLES, _MOST_COMPONENTS = 2000, 20_000, 200
+_MOST_COMPONENTS = 200
 _STEPS, _TRIAL_STEPS, _RESTARTS = 100, 20, 4
 
 
@@ -66,7 +67,7 @@ class FittedClusterWeighted(Fitted):
         self._centre = samples.coordinates.mean(axis=0)
         self._length = np.sqrt(samples.coordinates.var(axis=0).mean())
         self._level, self._spread = samples.values.mean(), samples.values.std()
-        rows = shuffled(samples.coordinates, method.seed)[:_TRAINING_SAMPLES]
+        rows = shuffled(samples.coordinates, method.seed)[: sizes.MOST_FOR_MIXTURE]
         self._points = self._scaled(samples.coordinates[rows])
         self._values = (samples.values[rows] - self._level) / (self._spread or 1.0)
         self.curve = self._choose()
@@ -109,7 +110,10 @@ class FittedClusterWeighted(Fitted):
     def _bootstrap(self, count: int) -> tuple[Array, Array, Array]:
         """Weights, errors and variances at held-out samples, over (component, sample)."""
         method = self._method
-        points, values = self._points[:_TRIAL_SAMPLES], self._values[:_TRIAL_SAMPLES]
+        points, values = (
+            self._points[: sizes.MOST_FOR_TUNING],
+            self._values[: sizes.MOST_FOR_TUNING],
+        )
         ranks = np.argsort(
             np.random.default_rng(method.seed).random((method.resamples, len(values)))
         )

@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 
+from ..core import sizes
 from ..core.method import Note
 from ..core.samples import Samples
 from ..learning.regression import Regression, held_out_errors
-from ..learning.sample_features import MOST_SIMILAR, SampleFeatures
+from ..learning.sample_features import SampleFeatures
 from ..learning.tuning import try_values
 from ..support.arrays import Array
 from ..support.errors import require_positive
@@ -58,11 +59,11 @@ class FeatureFreeKriging(ResidualKriging):
                 step=step,
             )
         ]
-        if len(samples) > MOST_SIMILAR:
+        if len(samples) > sizes.MOST_FOR_SIMILARITY:
             texts.append(
                 tr(
                     "Similarity is measured to a random {count:,} of the samples.",
-                    count=MOST_SIMILAR,
+                    count=sizes.MOST_FOR_SIMILARITY,
                 )
             )
         return Plan(

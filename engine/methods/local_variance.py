@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core import sizes
 from ..core.distributions import Gaussian, Prediction
 from ..core.method import Fitted, Method, Note
 from ..core.samples import Locations, Samples
@@ -14,7 +15,7 @@ from ..support.arrays import Array, nearest, search_tree, shuffled, slices
 from ..support.language import tr
 from ..support.progress import checkpoint
 
-_NEIGHBOURS, _MOST_ERRORS = 30, 150_000
+_NEIGHBOURS = 30
 # How many samples' worth of weight holds the factor to 1. Infinity leaves the variance alone.
 _PRIORS = (np.inf, 32.0, 16.0, 8.0, 4.0, 2.0)
 _LEAST_GAIN = 2.0
@@ -41,8 +42,8 @@ class FittedLocalVariance(Fitted):
 
     def __init__(self, kriging: FittedKriging) -> None:
         self.inner, self.samples = kriging, kriging.samples
-        rows = np.sort(shuffled(self.samples.coordinates, 0)[:_MOST_ERRORS])
-        held = kriging.leave_one_out(rows)
+        rows = np.sort(shuffled(self.samples.coordinates, 0)[: sizes.MOST_FOR_LOCAL_VARIANCE])
+        held = kriging.held_out(rows)
         usable = held.sd > 0
         self._rows, self._prior = rows[usable], np.inf
         self._squares = ((held.mean - self.samples.values[rows])[usable] / held.sd[usable]) ** 2

@@ -88,7 +88,8 @@ class FittedResidualKriging(Fitted):
         if self._kriged is not None:
             errors = errors + quick_kriging(residuals, self._kriged.variogram).predict(held).mean
         basis = fold.training.samples if self._of_values else residuals
-        return errors, quick_kriging(basis, self._reference.variogram).predict(held).sd ** 2
+        expected = quick_kriging(basis, self._reference.variogram).predict(held)
+        return errors, expected.measured(fold.held.errors).sd ** 2
 
     def leave_one_out(self, indices: Array) -> Prediction:
         """Only a forest's trend is out of sample here, so this is for ranking, not validation."""
@@ -107,6 +108,6 @@ class FittedResidualKriging(Fitted):
             kriged = reference if self._reference is self._kriged else self._kriged.predict(points)
             mean += kriged.mean
             if self._exact:
-                rows, sites = self._kriged.sites.matches(points.coordinates)
+                rows, sites = self._kriged.exact_at(points.coordinates)
                 mean[rows] = self.samples.values[sites]
         return self._calibration.apply(mean, reference)

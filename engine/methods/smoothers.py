@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,19 +10,23 @@ from typing import Callable, ClassVar
 
 import numpy as np
 
+from ..core import sizes
 from ..core.distributions import Prediction
 from ..core.method import Fitted, Method, Note
 from ..core.samples import Locations, Samples
 from ..kriging.fitted import Nugget
 from ..learning.calibration import Calibration, quick_kriging
 from ..learning.tuning import Curve, try_values
-from ..support.arrays import Array, diameter, nearest, search_tree, shuffled, slices, spacing
+from ..support.arrays import Array, diameter, shuffled, slices, spacing
 from ..support.errors import require_choice, require_positive
 from ..support.language import tr
+from ..support.neighbours import Neighbours, check_sectors
 from ..support.packages import spatial
 from ..support.progress import checkpoint
 
-_ALL_SAMPLES_UP_TO, _NEAREST_AT_SIZE, _TRIAL_SAMPLES = 2000, 64, 2000
+_NEAREST_AT_SIZE = 64
+# Beyond this many neighbours, measuring every distance is faster than a tree, where it can be done.
+_MOST_FROM_TREE = 128
 _POWERS = (1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0)
 
 
@@ -48,11 +53,17 @@ SMOOTHING_KERNELS: dict[str, Callable[[Array], Array]] = {
 class Smoother(Method):
     """Has one setting, given or chosen by leave-one-out.
 
-    `neighbours` is None for all samples, or the 64 nearest if there are over 2,000; 0 for all.
+    `neighbours` is 0 for all samples. None is all of up to 2,000, and falls to the 64 nearest of
+    3,000 or more.
     """
 
     neighbours: int | None = None
     exact: ClassVar[bool]
+
+    @property
+    def _sectors(self) -> int:
+        """A field of each subclass, where it comes last so that no argument changes its place."""
+        return vars(self)["sectors"]
 
     @abstractmethod
     def weights(self, distances: Array, setting: float) -> Array:
@@ -63,18 +74,29 @@ class Smoother(Method):
         """The setting's name, and the values to choose from."""
 
     def _fit(self, samples: Samples) -> FittedSmoother:
-        return FittedSmoother(self, samples.without_covariates())
+        check_sectors(self._sectors, self.neighbours)
+        return FittedSmoother(self, samples.without_covariates(), self._sectors)
 
 
 class FittedSmoother(Fitted):
     """The setting, and the uncertainty that its leave-one-out errors support."""
 
-    def __init__(self, method: Smoother, samples: Samples) -> None:
+    def __init__(self, method: Smoother, samples: Samples, sectors: int) -> None:
         self.samples, self._method = samples, method
-        automatic = _NEAREST_AT_SIZE if len(samples) > _ALL_SAMPLES_UP_TO else 0
-        self._count = automatic if method.neighbours is None else method.neighbours
-        self._tree = search_tree(samples.coordinates) if 0 < self._count < len(samples) else None
-        rows = shuffled(samples.coordinates, 0)[: min(_TRIAL_SAMPLES, 4_000_000 // self._width())]
+        # Steep, but without a jump.
+        falling = sizes.SMOOTH_ALL_SAMPLES * (sizes.SMOOTH_ALL_SAMPLES / len(samples)) ** 9
+        automatic = max(math.ceil(falling), _NEAREST_AT_SIZE)
+        self._count = min(
+            automatic if method.neighbours is None else method.neighbours or len(samples),
+            len(samples),
+        )
+        dense = self._count > _MOST_FROM_TREE and method.neighbours is None
+        self._search = None
+        if self._count < len(samples) and not dense:
+            self._search = Neighbours(samples.coordinates, self._count, None, sectors)
+        rows = shuffled(samples.coordinates, 0)[
+            : min(sizes.MOST_FOR_TUNING, 4_000_000 // self._width())
+        ]
         distances, values = self._around(samples.coordinates[rows], rows)
         name, choices = method.settings(samples)
         self.curve: Curve = try_values(
@@ -85,29 +107,29 @@ class FittedSmoother(Fitted):
             samples, None, Nugget.FINE_SCALE if method.exact else Nugget.NOISE
         )
         errors = self._mean(distances, values, self.setting) - samples.values[rows]
-        self._calibration = Calibration.of([(errors, self._reference.leave_one_out(rows).sd ** 2)])
-        used = (
-            tr("the {count} nearest samples", count=self._count)
-            if self._tree
-            else tr("all samples")
-        )
+        self._calibration = Calibration.of([(errors, self._reference.held_out(rows).sd ** 2)])
+        used = tr("the {count} nearest samples", count=self._count)
+        if self._search or self._count == len(samples):
+            used = self._search.describe() if self._search else tr("all samples")
         self.own_notes = (
             Note(tr("{name}: {value:.4g}, over {used}.", name=name, value=self.setting, used=used)),
         )
 
     def _width(self) -> int:
-        return self._count if self._tree else len(self.samples)
+        return self._count if self._search else len(self.samples)
 
     def _around(self, points: Array, own: Array | None = None) -> tuple[Array, Array]:
         """Distances and values of each point's samples. `own` names one to leave out for each."""
-        if self._tree:
-            distances, found = nearest(self._tree, points, self._count + (own is not None))
-        else:
-            distances = spatial.distance.cdist(points, self.samples.coordinates)
-            found = np.arange(len(self.samples))[None, :]
+        if self._search:
+            distances, found = self._search.around(points, own)
+            return distances, self.samples.values[found]
+        distances = spatial.distance.cdist(points, self.samples.coordinates)
         if own is not None:
-            distances[found == own[:, None]] = 1e9 * diameter(self.samples.coordinates)
-        return distances, self.samples.values[found]
+            distances[np.arange(len(own)), own] = 1e9 * diameter(self.samples.coordinates)
+        if self._count == len(self.samples):
+            return distances, self.samples.values[None]
+        found = np.argpartition(distances, self._count - 1, axis=1)[:, : self._count]
+        return np.take_along_axis(distances, found, 1), self.samples.values[found]
 
     def _mean(self, distances: Array, values: Array, setting: float) -> Array:
         weights = self._method.weights(distances, setting)
@@ -129,6 +151,7 @@ class InverseDistance(Smoother):
     """Weights fall as a power of the distance."""
 
     power: float | None = None
+    sectors: int = 1
     exact = True
 
     def __post_init__(self) -> None:
@@ -148,6 +171,7 @@ class Grnn(Smoother):
 
     kernel: str = "gaussian"
     bandwidth: float | None = None
+    sectors: int = 1
     exact = False
 
     def __post_init__(self) -> None:

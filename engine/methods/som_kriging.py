@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from ..core import sizes
 from ..core.distributions import Prediction
 from ..core.drift import Drift
 from ..core.folds import inner_splits
@@ -15,9 +16,8 @@ from ..core.samples import Locations, Samples
 from ..covariance import Variogram
 from ..fitting import VariogramFit
 from ..kriging import FittedKriging
-from ..kriging.choice import AUTOMATIC_ALL_SAMPLES
 from ..kriging.fitted import Nugget
-from ..kriging.methods import resolve_variogram
+from ..kriging.methods import resolve_model
 from ..kriging.patches import Patches
 from ..kriging.problem import Neighbourhood, Problem, Targets
 from ..kriging.regional import Regional
@@ -49,7 +49,7 @@ class SomKriging(Method):
         trained = self.som.fit(
             np.column_stack([samples.coordinates, samples.values]), samples.coordinates
         )
-        variogram, notes = resolve_variogram(self.variogram, samples)
+        variogram, notes = resolve_model(self.variogram, samples)
         search = partial(_pooled, trained=trained, size=self.pool)
         reading = Nugget.of(self.measurement_error)
         return trained, FittedKriging(samples, variogram, Drift(samples), search, reading, notes)
@@ -62,7 +62,7 @@ class SomKriging(Method):
         # Pools hold samples of like value, so the kriging variance alone is too hopeful.
         def held_out(split: tuple[Array, Array]) -> tuple[Array, Array]:
             kept, held = map(samples.take, split)
-            prediction = frozen._krige(kept)[1].predict(held.locations).with_noise()
+            prediction = frozen._krige(kept)[1].predict(held.locations).measured(held.errors)
             return prediction.mean - held.values, prediction.sd**2
 
         splits = inner_splits(samples.coordinates, self.som.seed, 4)
@@ -120,10 +120,10 @@ class Pools(Neighbourhood):
 
     def _from_pool(self, flags: Array, targets: Targets) -> tuple[Array, Array]:
         members, key = np.flatnonzero(flags[self._neurons]), flags.tobytes()
-        if len(members) <= AUTOMATIC_ALL_SAMPLES:
+        if len(members) <= sizes.ALL_SAMPLES:
             rows = np.arange(len(targets))
             mean, variance = self._regional.estimate(members[None], targets, rows[None])
-            return mean[0] + self._regional.drift(targets.design), variance[0]
+            return mean[0], variance[0]
         patches = self._large.get(key) or Patches(self._problem.take(members))
         if len(self._large) < _MOST_KEPT:
             self._large[key] = patches

@@ -7,6 +7,7 @@ from typing import Any, Callable
 
 import numpy as np
 
+from ..core import sizes
 from ..core.distributions import Prediction, assemble
 from ..core.folds import inner_splits
 from ..core.method import Fitted, Method, Note
@@ -22,8 +23,6 @@ from ..support.language import tr
 from ..support.packages import sklearn_tree
 from ..support.parallel import parallel_map
 from .residual_kriging import ResidualKriging
-
-_TRIAL_SAMPLES, _TREE_SAMPLES = 2000, 100_000
 
 Labeller = Callable[[Locations], Array]
 
@@ -48,7 +47,9 @@ class Stratified(Method):
     def _fit(self, samples: Samples) -> FittedStratified:
         if samples.domains is not None:
             return FittedStratified(self, samples, _given_domains, None)
-        curve = None if self.strata else self._tune(samples.at_most(_TRIAL_SAMPLES, self.seed))
+        curve = (
+            None if self.strata else self._tune(samples.at_most(sizes.MOST_FOR_TUNING, self.seed))
+        )
         count = int(curve.best) if curve else self.strata or 2
         return FittedStratified(
             self, samples, TreeStrata(samples, count, self.fewest, self.seed), curve
@@ -100,7 +101,7 @@ class TreeStrata:
 
     def __init__(self, samples: Samples, count: int, fewest: int, seed: int) -> None:
         self._features = CoordinateFeatures(samples)
-        rows = shuffled(samples.coordinates, seed)[:_TREE_SAMPLES]
+        rows = shuffled(samples.coordinates, seed)[: sizes.MOST_FOR_STRATA]
         values = samples.values[rows] - samples.values.mean()
         self._tree: Any = sklearn_tree.DecisionTreeRegressor(
             max_leaf_nodes=max(count, 2),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core import sizes
 from ..core.distributions import Prediction, back_transformed
 from ..core.method import Fitted, Method, Note
 from ..core.samples import Locations, Samples
@@ -45,7 +46,7 @@ class Transformed(Method):
             kind = choose_transform(samples) if automatic else self.transform
         transform = self._fit_transform(kind, samples)
         with stage(0.3 * automatic, 1.0):
-            inner = self.method.fit(samples.with_values(transform.forward(samples.values)))
+            inner = self.method.fit(transform.of_samples(samples))
         fitted = FittedTransformed(samples, transform, inner)
         fitted.estimated = self.transform not in ("none", "log", "sqrt")
         if self.transform in ("auto", "boxcox"):
@@ -90,12 +91,12 @@ def admissible_transforms(values: Array) -> list[str]:
 def choose_transform(samples: Samples) -> str:
     """The transform with the best leave-one-out CRPS, in the data's units, under kriging."""
     kinds = admissible_transforms(samples.values)
-    samples = samples.at_most(1000)
+    samples = samples.at_most(sizes.MOST_FOR_TRANSFORM_CHOICE)
     if len(kinds) == 1 or not np.ptp(samples.values):
         return "none"
     kriging = OrdinaryKriging(VariogramFit("exponential", anisotropy=False))
     scores = {}
     for kind in track(kinds):
-        held_out = Transformed(kriging, kind).fit(samples).leave_one_out(np.arange(len(samples)))
+        held_out = Transformed(kriging, kind).fit(samples).held_out(np.arange(len(samples)))
         scores[kind] = held_out.crps(samples.values).mean() * (1 - _LEAST_GAIN * (kind == "none"))
     return min(kinds, key=scores.__getitem__)

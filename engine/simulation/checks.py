@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from ..core import sizes
 from ..core.samples import Samples
 from ..support.arrays import Array, diameter
 from ..support.packages import spatial
@@ -20,7 +21,7 @@ def bivariate_ratio(scores: Samples, lags: int = 12) -> tuple[Array, Array]:
     A lower ratio means that differences are mostly small with a few jumps: the field has edges
     or patches that a Gaussian model will not draw.
     """
-    scores = scores.at_most(2500)
+    scores = scores.at_most(sizes.MOST_FOR_NORMALITY_CHECK)
     distance = spatial.distance.pdist(scores.coordinates)
     change = spatial.distance.pdist(scores.values[:, None])
     lag = (distance / diameter(scores.coordinates) * 3 * lags).astype(int)

@@ -15,10 +15,10 @@ from ..core.drift import TRENDS
 from ..core.method import Fitted, Method, Note
 from ..core.samples import Locations, Samples
 from ..core.transforms import Identity, NormalScore, Transform, fit_transform
-from ..covariance import Variogram, parse_variogram
+from ..covariance import parse_variogram
 from ..fitting import VariogramFit
 from ..kriging import FittedKriging, Kriging, OrdinaryKriging, SimpleKriging
-from ..kriging.methods import require_sill
+from ..kriging.methods import Model, require_sill
 from ..learning.features import PolynomialFeatures
 from ..learning.regression import Regression, Training, Trend
 from ..methods.svr_kriging import SvrKriging
@@ -44,7 +44,7 @@ class GaussianSimulation(Method):
     trend. `minimum` and `maximum` end the tails of the normal scores, when there is no trend.
     """
 
-    variogram: Variogram | VariogramFit | str = field(default_factory=VariogramFit)
+    variogram: Model = field(default_factory=VariogramFit)
     transform: str = "normalscore"
     trend: str = "none"
     mean: float | None = None
@@ -81,31 +81,32 @@ class GaussianSimulation(Method):
             samples = declustered(samples.without_covariates())
             kind = choose_transform(samples) if self.transform == "auto" else self.transform
         before = Identity() if kind == "normalscore" else fit_transform(kind, samples)
-        working = samples.with_values(before.forward(samples.values))
+        working = before.of_samples(samples)
         trend = self._trend(working)
         working = trend.residuals() if trend else working
         after: Transform = Identity()
         if kind == "normalscore":
             tails = (None, None) if trend else (self.minimum, self.maximum)
             after = NormalScore.of(working, *tails)
-        scores = working.with_values(after.forward(working.values))
+        scores = after.of_samples(working)
         with stage(0.2, 1.0):
             kriging = self._krige(scores, self.variogram)
-            if kind == "normalscore" and (held := self._unit_sill(kriging.variogram)):
+            if kind == "normalscore" and (held := self._unit_sill(kriging)):
                 kriging = self._krige(scores, held)
         return FittedSimulation(self, samples, before, trend, after, kriging)
 
-    def _krige(self, scores: Samples, variogram: Variogram | VariogramFit | str) -> FittedKriging:
+    def _krige(self, scores: Samples, variogram: Model) -> FittedKriging:
         kriging: Kriging = SimpleKriging(variogram, mean=self.mean)
         if self.local_mean:
             kriging = OrdinaryKriging(variogram, self.neighbours)
         return kriging.fit(scores).part(FittedKriging)
 
-    def _unit_sill(self, fitted: Variogram) -> VariogramFit | None:
+    def _unit_sill(self, kriging: FittedKriging) -> VariogramFit | None:
         """A fit with its sill held at 1, if the free one would widen the histogram of scores."""
         fit = self.variogram
         if not isinstance(fit, VariogramFit) or fit.partial_sill is not None:
             return None
+        fitted = kriging.variogram
         if fitted.sill <= _WIDEST_SILL or fitted.nugget >= 1:
             return None
         return replace(fit, nugget=fitted.nugget, partial_sill=1 - fitted.nugget)
@@ -172,20 +173,15 @@ class FittedSimulation(Fitted):
         A realization depends on the seed and its own number, not on `count` or on threads.
         """
         locations, settings, kriging = Locations.of(locations), self._settings, self.kriging
-        rows, sites = kriging.sites.matches(locations.coordinates)
+        rows, sites = kriging.exact_at(locations.coordinates)
         free = np.setdiff1d(np.arange(len(locations)), rows)
         offset, centred = self._offset(locations), kriging.samples.values - kriging.level
         path = None
-        if len(free) and kriging.variogram.sill:
+        if len(free) and kriging.varies:
             with stage(0.0, 0.5):
                 cells = locations.coordinates[free]
                 path = Path(
-                    kriging.variogram,
-                    self.samples.coordinates,
-                    cells,
-                    settings.neighbours,
-                    settings.local_mean,
-                    settings.seed,
+                    kriging.problem, cells, settings.neighbours, settings.local_mean, settings.seed
                 )
 
         def draw(batch: slice) -> Array:

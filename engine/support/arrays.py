@@ -59,6 +59,11 @@ def spacing(points: Array) -> float:
     return float(np.median(distances)) if len(distances) else diameter(points)
 
 
+def mean_spacing(points: Array) -> float:
+    """About the distance between points, were they spread evenly."""
+    return diameter(points) * len(points) ** (-1 / points.shape[1])
+
+
 def unit_box(points: Array) -> Array:
     """Points scaled to a diameter of 1 and rounded, so that ties break alike in any unit."""
     scaled = (points - points.min(axis=0)) / (diameter(points) or 1.0)

@@ -34,8 +34,8 @@ def _routine(name: str) -> Any:
 def call(name: str, count: int, *arguments: str | int | float | Array) -> None:
     """Call a routine `count` times: on each item along the first axis of every array.
 
-    Fortran takes everything by reference, and checks no bounds: `linear` is the only caller.
-    An integer has 64 bits, which on a little-endian machine reads the same as 32.
+    Fortran takes everything by reference, and checks no bounds: only `linear` and `whitening`
+    call this. An integer has 64 bits, which on a little-endian machine reads the same as 32.
     """
     routine = _routine(name)
     for pointers in zip(*(_pointers(one, count) for one in arguments)):

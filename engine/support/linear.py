@@ -1,21 +1,20 @@
-"""All the heavy linear algebra, on a sound BLAS and in steps short enough to cancel.
+"""Products and bases, on a sound BLAS.
 
 Matrices may be stacks. numpy stores them by rows and Fortran by columns, so each routine sees the
-transposes: our lower triangle is its upper one, and our left factor its right one.
+transposes, and our left factor is its right one.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Array, slices
+from .arrays import Array
 from .blas import call
-from .progress import checkpoint
 
 # Below this many multiplications for each matrix, the plainest loop beats the cost of a call.
 _TINY = 5000
-_PANEL = 256
-_DIRECT = 1200
+# A column depends on others if they leave less than this share of its length.
+_DEPENDENT = 1e-9
 
 
 def product(left: Array, right: Array) -> Array:
@@ -62,91 +61,37 @@ def _operand(matrices: Array, stack: tuple[int, ...]) -> tuple[Array, bool, int]
     return matrices.copy(), False, shape[1]
 
 
-def _own(matrices: Array) -> Array:
-    """A stack that LAPACK may overwrite: a view, if the array allows that."""
-    return np.require(matrices, float, ["C", "A", "W"]).reshape(-1, *matrices.shape[-2:])
-
-
-def cholesky(matrices: Array) -> Array:
-    """The lower factors. It reads only the lower triangles, and may reuse the array.
-
-    Raises `LinAlgError` unless every matrix is positive definite.
-    """
-    factors, size = _own(matrices), matrices.shape[-1]
-    failed = np.zeros(len(factors), dtype=np.int64)
-    call("dpotrf", len(factors), "U", size, factors, size, failed)
-    if failed.any() or not np.isfinite(factors[:, -1, -1]).all():
-        raise np.linalg.LinAlgError("not positive definite")
-    factors *= np.tri(size)
-    return factors.reshape(matrices.shape)
-
-
-def lower_product(lower: Array, right: Array) -> Array:
-    """`lower @ right`, at half the work of the full product. It may reuse `right`."""
-    return _triangular("dtrmm", "N", lower, right)
-
-
-def solve_lower(lower: Array, right: Array, transposed: bool = False) -> Array:
-    """The inverse of `lower`, or of its transpose, times `right`, which it may reuse."""
-    return _triangular("dtrsm", "NT"[transposed], lower, right)
-
-
-def _triangular(routine: str, how: str, lower: Array, right: Array) -> Array:
-    size, columns = right.shape[-2:]
-    if lower.shape != (*right.shape[:-1], size):
-        raise ValueError("the shapes do not match")
-    if not right.size:
-        return right
-    out, triangle = _own(right), _own(lower)
-    call(routine, len(out), "R", "U", how, "N", columns, size, 1.0, triangle, size, out, columns)
-    return out.reshape(right.shape)
-
-
-def steadied_cholesky(matrices: Array) -> Array:
-    """The factors of a stack. `repair` has made it sound; the jitter is for what that missed."""
-    for jitter in (1e-8, 1e-6, 1e-4):
-        try:
-            return cholesky(matrices.copy())
-        except np.linalg.LinAlgError:
-            diagonals(matrices)[:] *= 1 + jitter
-    return cholesky(matrices)
-
-
 def diagonals(matrices: Array) -> Array:
     """A writable view of the diagonals of a stack."""
-    return np.einsum("bii->bi", matrices)
+    return np.einsum("...ii->...i", matrices)
 
 
-def whitener(matrices: Array) -> Array:
-    """The inverse of the Cholesky factor, so that `W.T @ W` inverts a matrix, which it may reuse.
+def transposed(matrices: Array) -> Array:
+    """A view of a stack with each matrix transposed."""
+    return matrices.swapaxes(-1, -2)
 
-    Raises `LinAlgError` unless every matrix is positive definite.
+
+def column_squares(matrices: Array) -> Array:
+    """The sum of squares of each column of a stack."""
+    return np.einsum("...ij,...ij->...j", matrices, matrices)
+
+
+def orthonormal(columns: Array) -> tuple[Array, Array]:
+    """Q and a triangular T with Q = `columns` T, for a stack, by Gram-Schmidt done twice.
+
+    A column that adds nothing to those before it is zero in both.
     """
-    size = matrices.shape[-1]
-    if size <= _PANEL // 2:  # LAPACK inverts a small triangle more slowly than it solves with it
-        return solve_lower(cholesky(matrices), np.broadcast_to(np.eye(size), matrices.shape))
-    stack = _own(matrices)
-    if size <= _DIRECT:
-        stack, failed = cholesky(stack), np.zeros(len(stack), dtype=np.int64)
-        call("dtrtri", len(stack), "U", "N", size, stack, size, failed)
-    else:
-        for matrix in stack:
-            _whiten_by_panels(matrix)
-    return stack.reshape(matrices.shape)
-
-
-def _whiten_by_panels(matrix: Array) -> None:
-    for rows in slices(len(matrix), _PANEL):
-        done = rows.start
-        above = matrix[:done, :done]
-        factor = np.empty((rows.stop - done, done))
-        spread = np.zeros_like(factor)
-        for part in slices(done, 2 * _PANEL):
-            checkpoint()
-            panel = above[part, : part.stop]
-            factor[:, part] = product(matrix[rows, : part.stop], panel.T)
-            spread[:, : part.stop] += product(factor[:, part], panel)
-        corner = whitener(matrix[rows, rows] - product(factor, factor.T))
-        matrix[rows, :done] = -product(corner, spread)
-        matrix[rows, rows] = corner
-        matrix[rows, rows.stop :] = 0.0
+    count, _, width = columns.shape
+    rows, mixes = transposed(columns).copy(), np.tile(np.eye(width), (count, 1, 1))
+    floors = _DEPENDENT**2 * column_squares(columns)
+    for index in range(width):
+        row, mix = rows[:, index : index + 1], mixes[:, index : index + 1]
+        for _ in range(2 if index else 0):
+            shared = product(row, transposed(rows[:, :index]))
+            row -= product(shared, rows[:, :index])
+            mix -= product(shared, mixes[:, :index])
+        squares = column_squares(transposed(row))[:, 0]
+        scale = np.where(squares > floors[:, index], squares, np.inf)[:, None, None] ** -0.5
+        row *= scale
+        mix *= scale
+    return transposed(rows), transposed(mixes)

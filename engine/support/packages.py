@@ -55,6 +55,9 @@ class LazyModule:
     def __init__(self, *names: str) -> None:
         self._names = names
 
+    def __reduce__(self) -> tuple[type[LazyModule], tuple[str, ...]]:
+        return LazyModule, self._names
+
     def require(self) -> Any:
         """The module, or a refusal that says how to install it."""
         failure = None
@@ -93,6 +96,7 @@ class LazyModule:
 cython_blas = LazyModule("scipy.linalg.cython_blas")
 cython_lapack = LazyModule("scipy.linalg.cython_lapack")
 scipy = LazyModule("scipy")
+fft = LazyModule("scipy.fft")
 optimize = LazyModule("scipy.optimize")
 sparse = LazyModule("scipy.sparse")
 spatial = LazyModule("scipy.spatial")

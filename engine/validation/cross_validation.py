@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core import sizes
 from ..core.distributions import Prediction, assemble
 from ..core.folds import random_folds, spatial_folds
 from ..core.method import Fitted, Method
@@ -19,8 +20,6 @@ from .metrics import Metrics, measure
 
 SCHEMES = ("auto", "loo", "kfold", "spatial")
 
-#: Above this many samples, only a subset is scored and only some folds are run.
-SCORE_ALL_UP_TO = 20_000
 _SUBSET = 6000
 _FOLDS_AT_SIZE = 2
 #: Leave-one-out without a closed form fits once per scored sample.
@@ -50,9 +49,10 @@ def score_prediction(
     scheme: str = "targets",
     refit: bool = True,
     folds: Array | None = None,
+    errors: Array | None = None,
 ) -> Validation:
-    """Score a prediction against measurements, which include any measurement error."""
-    prediction = prediction.with_noise()
+    """Score a prediction against measurements, which include the nugget and their own `errors`."""
+    prediction = prediction.measured(errors)
     observed = np.asarray(observed, dtype=float)
     predicted, crps = prediction.statistic(statistic), prediction.crps(observed)
     interval = prediction.interval(confidence)
@@ -85,7 +85,7 @@ def cross_validate(
         fitted = fitted or method.fit(samples)
         refit = not any(part.estimated for part in fitted.layers())
         held = [np.arange(count)]
-        if count > SCORE_ALL_UP_TO:
+        if count > sizes.SCORE_ALL:
             held = [np.sort(shuffled(samples.coordinates, seed)[:_SUBSET])]
         parts = [fitted.leave_one_out(held[0])]
     else:
@@ -96,7 +96,7 @@ def cross_validate(
         scored[rows] = labels[rows]
     prediction = assemble(count, held, parts)
     return score_prediction(
-        prediction, samples.values, statistic, confidence, scheme, refit, scored
+        prediction, samples.values, statistic, confidence, scheme, refit, scored, samples.errors
     )
 
 
@@ -124,9 +124,9 @@ def _held_out(samples: Samples, labels: Array, scheme: str, seed: int) -> list[A
         )
     order = shuffled(samples.coordinates, seed)
     if scheme == "loo":
-        refits = MOST_REFITS if len(samples) <= SCORE_ALL_UP_TO else MOST_REFITS // 10
+        refits = MOST_REFITS if len(samples) <= sizes.SCORE_ALL else MOST_REFITS // 10
         return list(np.sort(order[:refits])[:, None])
-    if len(samples) <= SCORE_ALL_UP_TO:
+    if len(samples) <= sizes.SCORE_ALL:
         return [np.flatnonzero(labels == fold) for fold in range(labels.max() + 1)]
     most = _SUBSET // _FOLDS_AT_SIZE
     return [np.sort(order[labels[order] == fold][:most]) for fold in range(_FOLDS_AT_SIZE)]
@@ -139,6 +139,6 @@ def _refitted(
         fitted = method.fit(samples.take(labels != labels[rows[0]]))
         return fitted.predict(samples.locations.take(rows))
 
-    if len(samples) > 10 * SCORE_ALL_UP_TO:  # one large fit at a time, to spare memory
+    if len(samples) > sizes.PARALLEL_FOLDS:
         return [run(rows) for rows in track(held)]
     return parallel_map(run, held)

@@ -1,5 +1,7 @@
 """Kriging and variograms on Meuse equal gstat's for the same model."""
 
+from dataclasses import replace
+
 import datasets
 import numpy as np
 import pytest
@@ -21,6 +23,7 @@ NESTED = (
     "0.1 nugget + 0.3 exponential(150, azimuth=112, ratio=0.7)"
     " + 0.5 matern(300, smoothness=1.2, azimuth=37, ratio=0.4)"
 )
+ERRORS = np.arange(155) % 5 / 10
 CASES = {
     "spherical": OrdinaryKriging(SPHERICAL),
     "exponential": OrdinaryKriging("0.7 exponential(450)"),
@@ -46,6 +49,11 @@ CASES = {
     "radius": OrdinaryKriging(SPHERICAL, radius=150),
     "radius nearest": OrdinaryKriging(SPHERICAL, neighbours=8, radius=400),
     "error": OrdinaryKriging(SPHERICAL, measurement_error=True),
+    "weights": OrdinaryKriging(SPHERICAL),
+    "weights simple": SimpleKriging(SPHERICAL, mean=5.7),
+    "weights drift": UniversalKriging(SPHERICAL, trend="none"),
+    "weights nearest": OrdinaryKriging(SPHERICAL, neighbours=16),
+    "weights block": OrdinaryKriging(SPHERICAL),
 }
 
 
@@ -66,7 +74,13 @@ def test_prediction_and_variance(case):
         np.transpose([targets[name] for name in names]) if names else None,
         cells=np.tile(np.diag([120, 80]), (len(targets["x"]), 1, 1)) if "block" in case else None,
     )
-    assert_same(CASES[case].fit(datasets.meuse(*names)).predict(locations), case)
+    samples = replace(datasets.meuse(*names), errors=ERRORS if "weights" in case else None)
+    assert_same(CASES[case].fit(samples).predict(locations), case)
+
+
+def test_the_map_at_a_sample_with_an_error(meuse):
+    fitted = OrdinaryKriging(SPHERICAL).fit(replace(meuse, errors=ERRORS))
+    assert_same(fitted.predict(meuse.coordinates[:20]), "weights at samples")
 
 
 @pytest.mark.parametrize("case", ["", "simple", "drift", "nearest"])

@@ -1,5 +1,7 @@
 """What must hold for every method in the engine."""
 
+import pickle
+
 import datasets
 import numpy as np
 import pytest
@@ -55,6 +57,74 @@ def test_a_value_has_no_part_in_its_own_prediction(name):
     assert before.predicted[17] == after.predicted[17]
     assert before.prediction.sd[17] == after.prediction.sd[17] > 0
     assert not np.allclose(before.predicted, after.predicted)
+
+
+GIVEN = "0.1 nugget + 1 exponential(15)"
+CLOSED_FORMS = {
+    "ordinary": engine.OrdinaryKriging(GIVEN),
+    "simple": engine.SimpleKriging(GIVEN, mean=0.0),
+    "universal": engine.UniversalKriging(GIVEN),
+    "power": engine.UniversalKriging("0.1 nugget + 0.1 power(1)"),
+    "nearest": engine.UniversalKriging(GIVEN, 6),
+    "radius": engine.UniversalKriging(GIVEN, radius=9),
+    "sectors": engine.UniversalKriging(GIVEN, 8, sectors=4),
+    "process": engine.GaussianProcess("exponential", 1.0, 0.1, 15.0, 15.0, "quadratic"),
+    "simulation": engine.GaussianSimulation(GIVEN, "none", mean=0.0),
+}
+
+
+@pytest.mark.parametrize("count", [200, 1500])
+@pytest.mark.parametrize("name", CLOSED_FORMS)
+def test_nor_has_it_in_closed_form_leave_one_out(name, count):
+    """Not even where a covariate gives the sample much of the say in the drift."""
+    points, own = datasets.layout("scattered", count), np.arange(count) == 17
+    covariate = np.where(own, 40, np.sin(points[:, 0] / 9))
+    samples = Samples(points, datasets.waves(points).values, covariates=covariate)
+    before, after = (
+        cross_validate(CLOSED_FORMS[name], samples.with_values(samples.values + rise * own))
+        for rise in (0, 100)
+    )
+    assert before.refit
+    assert after.predicted[17] == pytest.approx(before.predicted[17], abs=1e-7)
+    assert after.prediction.sd[17] == pytest.approx(before.prediction.sd[17])
+    assert np.nanmax(np.abs(after.predicted - before.predicted)) > 1
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    distributed = pytest.importorskip("distributed")
+    folder = tmp_path_factory.mktemp("cluster")
+    (folder / "krigbox").symlink_to(datasets.ROOT)
+    local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(folder)}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(folder)
+        with distributed.Client(
+            n_workers=2, threads_per_worker=1, processes=True, **local
+        ) as client:
+            yield client.get_executor()
+
+
+@every_method
+def test_it_pickles_and_predicts_on_worker_processes(name, cluster):
+    samples = datasets.meuse("dist", log=False).take(slice(None, None, 2))
+    places = Locations(samples.coordinates + 25, samples.covariates)
+    fitted = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(METHODS[name])).fit(samples)))
+    local, remote = (
+        fitted.predict(places),
+        pickle.loads(pickle.dumps(fitted.predict(places, cluster))),
+    )
+    assert_allclose([*remote.moments(), remote.median], [*local.moments(), local.median])
+
+
+@pytest.mark.parametrize(
+    "method", [engine.OrdinaryKriging(GIVEN), engine.SomKriging(variogram=GIVEN)]
+)
+def test_so_does_a_large_survey_in_several_tiles(method, cluster):
+    fitted, places = method.fit(datasets.waves(datasets.layout("clusters"))), datasets.grid(270)
+    remote = fitted.predict(places, cluster)
+    assert_allclose(
+        np.array(remote.moments())[:, ::50], fitted.predict(places[::50]).moments(), atol=1e-9
+    )
 
 
 @every_method

@@ -7,8 +7,9 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from krigbox.engine import OrdinaryKriging, Samples, VariogramFit, parse_variogram
+from krigbox.engine.covariance import Stationary
 from krigbox.engine.fitting import CRITERIA, MODELS, Likelihood
-from krigbox.engine.fitting.criteria import _Search
+from krigbox.engine.fitting.search import _Search
 from krigbox.engine.fitting.template import Template, Term
 
 
@@ -89,8 +90,8 @@ def test_likelihood_is_exact_for_few_samples_and_close_for_many():
     points, values = samples.coordinates, samples.values
     truth = stats.multivariate_normal(cov=datasets.covariance_matrix(text, points, points))
     for exact_up_to, tolerance in ((2000, 1e-6), (0, 0.02 * 1200)):
-        likelihood = Likelihood(points, values, np.empty((1200, 0)), False, exact_up_to, None)
-        found = likelihood.evaluate(parse_variogram(text)).value
+        likelihood = Likelihood(samples, np.empty((1200, 0)), False, exact_up_to, None)
+        found = likelihood.evaluate(Stationary(parse_variogram(text), points)).value
         assert found == pytest.approx(truth.logpdf(values), abs=tolerance)
 
 
@@ -99,7 +100,7 @@ def test_likelihood_is_exact_for_few_samples_and_close_for_many():
 def test_gradients_match_differences(family, count):
     samples = datasets.field("0.1 nugget + 1 exponential(15)", count)
     points = samples.coordinates / 140
-    likelihood = Likelihood(points, samples.values, np.c_[np.ones(count), points])
+    likelihood = Likelihood(Samples(points, samples.values), np.c_[np.ones(count), points])
     template = Template(None, [Term(family, azimuth=None, ratio=None), Term("exponential")], True)
     start = 0.05 + template.encode(
         parse_variogram(f"0.2 nugget + 1 {family}(0.2, azimuth=30, ratio=0.6) + 1 exponential(0.1)")

@@ -20,7 +20,6 @@ from krigbox.engine import (
     UniversalKriging,
     cross_validate,
 )
-from krigbox.engine.support.linear import whitener
 
 FAMILY = [OrdinaryKriging, SimpleKriging, UniversalKriging]
 
@@ -105,13 +104,6 @@ def test_refusals(meuse):
     cell = Locations(meuse.coordinates[:1], cells=[np.eye(2)])
     with pytest.raises(KrigboxError, match="Cell averages"):
         Transformed(OrdinaryKriging(SPHERICAL)).fit(meuse).predict(cell)
-
-
-def test_the_blocked_factorization_inverts():
-    points = np.random.default_rng(0).uniform(0, 100, (1500, 2))
-    matrix = datasets.covariance_matrix("0.1 nugget + 1 exponential(9)", points, points)
-    white = whitener(matrix.copy())
-    assert_allclose(white @ matrix @ white.T, np.eye(1500), atol=1e-9)
 
 
 def sklearn_process(kernel, scales, fixed):

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from krigbox.engine.support import linear, parallel
+from krigbox.engine.support.whitening import SingularError, Whitener
 
 LAYOUTS = {
     "rows": lambda a: a,
@@ -40,9 +41,10 @@ def test_products(stacks, rows, depth, columns, first, second):
 
 
 def test_shapes_that_do_not_match_never_reach_fortran():
-    for routine in (linear.product, linear.lower_product, linear.solve_lower):
-        with pytest.raises(ValueError, match="match"):
-            routine(np.ones((90, 90)), np.ones((80, 90)))
+    with pytest.raises(ValueError, match="match"):
+        linear.product(np.ones((90, 90)), np.ones((80, 90)))
+    with pytest.raises(ValueError, match="match"):
+        Whitener(np.eye(90)[None], np.ones((1, 80, 90)))
 
 
 def positive_definite(*shape):
@@ -50,24 +52,40 @@ def positive_definite(*shape):
     return np.einsum("...ik,...jk->...ij", roots, roots) + np.eye(shape[-1])
 
 
-@pytest.mark.parametrize("shape", [(1,), (3, 40), (2, 200), (1300,)])
-def test_factors(shape):
+@pytest.mark.parametrize(
+    "shape", [(1, 1), (3, 40), (70, 9), (70, 30), (2, 200), (1, 200), (1, 1300)]
+)
+def test_whitening(shape):
     matrices = positive_definite(*shape)
-    lower, right = np.linalg.cholesky(matrices), matrices[..., :7]
-    assert_allclose(linear.cholesky(matrices.copy()), lower, atol=1e-10)
-    assert_allclose(linear.whitener(matrices.copy()), np.linalg.inv(lower), atol=1e-10)
-    assert_allclose(linear.lower_product(lower, right.copy()), lower @ right, atol=1e-10)
-    assert_allclose(lower @ linear.solve_lower(lower, right.copy()), right, atol=1e-10)
-    upper = lower.swapaxes(-1, -2)
-    assert_allclose(upper @ linear.solve_lower(lower, right.copy(), True), right, atol=1e-10)
+    inverse, narrow = np.linalg.inv(np.linalg.cholesky(matrices)), matrices[..., :3]
+    whitener = Whitener(matrices.copy(), narrow.copy())
+    assert_allclose(whitener.white, inverse @ narrow, atol=1e-10)
+    assert_allclose(whitener.matrices(), inverse, atol=1e-10)
+    assert_allclose(whitener.diagonal(), linear.diagonals(inverse))
+    for right in (narrow, matrices[..., :20]):
+        assert_allclose(whitener.times(right.copy()), inverse @ right, atol=1e-10)
+        turned = linear.transposed(inverse) @ right
+        assert_allclose(whitener.times(right.copy(), turned=True), turned, atol=1e-10)
+
+
+def test_an_orthonormal_basis_leaves_out_a_dependent_column():
+    columns = np.random.default_rng(0).random((2, 30, 4)) + 1000
+    columns[1, :, 2] = columns[1, :, 0] - 3 * columns[1, :, 1]
+    basis, mixes = linear.orthonormal(columns)
+    assert_allclose(
+        linear.transposed(basis) @ basis, [np.eye(4), np.diag([1, 1, 0, 1])], atol=1e-12
+    )
+    assert_allclose(columns @ mixes, basis, atol=1e-9)
 
 
 @pytest.mark.parametrize("fault", [-1.0, np.nan])
-def test_one_bad_matrix_in_a_stack_is_noticed(fault):
-    matrices = positive_definite(4, 30)
+@pytest.mark.parametrize("shape", [(4, 30), (70, 30), (70, 10)])
+def test_one_bad_matrix_in_a_stack_is_named(shape, fault):
+    matrices = positive_definite(*shape)
     matrices[2, 9, 9] = fault
-    with pytest.raises(np.linalg.LinAlgError):
-        linear.cholesky(matrices)
+    with pytest.raises(SingularError) as error:
+        Whitener(matrices, np.ones((*shape, 1)))
+    assert np.flatnonzero(error.value.failed).tolist() == [2]
 
 
 def test_other_threads_run_during_a_product(monkeypatch):

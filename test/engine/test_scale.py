@@ -1,8 +1,9 @@
-"""The automatic neighbourhood, and what must hold however the work is divided."""
+"""What must hold however the work is divided."""
 
 import datasets
 import numpy as np
 import pytest
+from datasets import rms
 from numpy.testing import assert_allclose
 
 from krigbox.engine import (
@@ -21,40 +22,11 @@ MODEL = "0.01 nugget + 1 exponential(15)"
 
 
 def layout(name, count=2000):
-    rng = np.random.default_rng(0)
-    points = rng.uniform(0, 100, (count, 2))
-    if name == "clusters":
-        points[200:] = points[rng.integers(0, 8, count - 200)] + rng.normal(0, 2, (count - 200, 2))
-    if name == "transects":
-        points[:, 1] = rng.integers(0, 6, count) * 20
-    if name == "gap":
-        points = points[np.linalg.norm(points - 50, axis=1) > 28]
-    return datasets.waves(points)
+    return datasets.waves(datasets.layout(name, count))
 
 
-def rms(values):
-    return np.sqrt(np.mean(values**2))
-
-
-@pytest.mark.parametrize(
-    ("name", "model"),
-    [
-        *((name, MODEL) for name in ("uniform", "clusters", "transects", "gap")),
-        ("uniform", "0.01 nugget + 1 exponential(60, azimuth=37, ratio=0.1)"),
-        ("uniform", "0.01 nugget + 0.1 power(1)"),
-    ],
-)
-def test_patches_are_closer_to_all_samples_than_the_nearest_32(name, model):
-    samples, places = layout(name), datasets.grid(50)
-    patches, whole, near = (
-        OrdinaryKriging(model, n).fit(samples).predict(places) for n in (None, 0, 32)
-    )
-    assert 0 < rms(patches.mean - whole.mean) < rms(near.mean - whole.mean)
-    assert rms(patches.sd / whole.sd - 1) < 0.02
-
-
-@pytest.mark.parametrize("name", ["uniform", "clusters", "transects", "gap"])
-def test_patches_leave_no_seams(name):
+@pytest.mark.parametrize("name", ["uniform", "clusters", "lines", "gap"])
+def test_the_map_and_its_uncertainty_have_no_seams(name):
     samples = layout(name)
     line = np.linspace([-10, 31.3], [110, 67.1], 12_000)
     patches, whole = (OrdinaryKriging(MODEL, n).fit(samples).predict(line) for n in (None, 0))
@@ -90,17 +62,6 @@ def test_many_samples_are_fitted_and_a_subset_is_scored():
     assert metrics.msse == pytest.approx(1, abs=0.1)
     with pytest.raises(KrigboxError, match=r"7\.2 GB.*Leave NEIGHBOURS blank"):
         OrdinaryKriging(neighbours=0).fit(samples)
-
-
-def test_prediction_runs_on_a_dask_cluster(tmp_path, monkeypatch):
-    distributed = pytest.importorskip("distributed")
-    (tmp_path / "krigbox").symlink_to(datasets.ROOT)
-    monkeypatch.syspath_prepend(tmp_path)
-    fitted, places = OrdinaryKriging(MODEL).fit(layout("uniform")), datasets.grid(300)
-    local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
-    with distributed.Client(n_workers=2, threads_per_worker=1, **local) as client:
-        remote = fitted.predict(places, client.get_executor())
-    assert_allclose(remote.moments(), fitted.predict(places).moments(), atol=1e-9)
 
 
 class Monitor:

@@ -50,6 +50,10 @@ class _Assembled(Prediction):
     def with_noise(self) -> Prediction:
         return _Assembled(self.count, self.rows, [part.with_noise() for part in self.parts])
 
+    def with_errors(self, errors: Array) -> Prediction:
+        parts = [part.with_errors(own) for part, own in self._shares(errors)]
+        return _Assembled(self.count, self.rows, parts)
+
     def moments_through(self, transform: Transform) -> tuple[Array, Array]:
         return self._scatter_pairs([part.moments_through(transform) for part in self.parts])
 

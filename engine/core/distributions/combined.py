@@ -51,6 +51,9 @@ class Mixture(Prediction):
     def with_noise(self) -> Prediction:
         return self
 
+    def with_errors(self, errors: Array) -> Prediction:
+        return Mixture(self.weights, *self.components.with_errors(errors).moments())
+
     def crps(self, observed: Array) -> Array:
         # E|X - y| - E|X - X'| / 2, where each difference is again a Gaussian mixture.
         means, sds = self.components.moments()
@@ -88,3 +91,6 @@ class QuantileAverage(Prediction):
 
     def with_noise(self) -> Prediction:
         return QuantileAverage([member.with_noise() for member in self.members], self.weights)
+
+    def with_errors(self, errors: Array) -> Prediction:
+        return QuantileAverage([one.with_errors(errors) for one in self.members], self.weights)

@@ -32,6 +32,11 @@ class BackTransformed(Prediction):
     def with_noise(self) -> Prediction:
         return BackTransformed(self.base.with_noise(), self.transform)
 
+    def with_errors(self, errors: Array) -> Prediction:
+        # At the predicted value: the measured one must have no part in its own interval.
+        scaled = errors * self.transform.slopes(self.median, errors)
+        return BackTransformed(self.base.with_errors(scaled), self.transform)
+
     def _moments(self) -> tuple[Array, Array]:
         return self.base.moments_through(self.transform)
 
@@ -50,6 +55,9 @@ class Shifted(Prediction):
 
     def with_noise(self) -> Prediction:
         return Shifted(self.base.with_noise(), self.offset)
+
+    def with_errors(self, errors: Array) -> Prediction:
+        return Shifted(self.base.with_errors(errors), self.offset)
 
     def _moments(self) -> tuple[Array, Array]:
         return self.base.mean + self.offset, self.base.sd
@@ -74,6 +82,9 @@ class Clipped(Prediction):
 
     def with_noise(self) -> Prediction:
         return Clipped(self.base.with_noise(), self.minimum, self.maximum)
+
+    def with_errors(self, errors: Array) -> Prediction:
+        return Clipped(self.base.with_errors(errors), self.minimum, self.maximum)
 
     def _moments(self) -> tuple[Array, Array]:
         return np.clip(self.base.mean, self.minimum, self.maximum), self.base.sd

@@ -33,6 +33,9 @@ class Gaussian(Prediction):
     def with_noise(self) -> Prediction:
         return Gaussian(self.mean, np.sqrt(self.sd**2 + self.noise))
 
+    def with_errors(self, errors: Array) -> Prediction:
+        return Gaussian(self.mean, np.hypot(self.sd, errors), self.noise)
+
     def moments_through(self, transform: Transform) -> tuple[Array, Array]:
         return transform.moments(self.mean, self.sd)
 

@@ -33,6 +33,14 @@ class Prediction(ABC):
     def with_noise(self) -> Prediction:
         """The distribution of a new measurement, where this is that of the noise-free value."""
 
+    def measured(self, errors: Array | None) -> Prediction:
+        """`with_noise`, for measurements that also have these standard deviations of their own."""
+        return self.with_noise() if errors is None else self.with_noise().with_errors(errors)
+
+    def with_errors(self, errors: Array) -> Prediction:
+        """Wider by independent errors, where a kind of distribution has a way to add them."""
+        return self
+
     def moments_through(self, transform: Transform) -> tuple[Array, Array]:
         """Mean and standard deviation after the inverse of `transform`."""
         return score_moments(lambda score: transform.inverse(self.at_score(score)))

@@ -1,0 +1,87 @@
+"""Nothing jumps with the number of samples: the same samples, on each side of each switch."""
+
+from dataclasses import replace
+
+import datasets
+import numpy as np
+import pytest
+from datasets import rms
+
+from krigbox import engine
+from krigbox.engine import OrdinaryKriging, VariogramFit, cross_validate
+from krigbox.engine.core import sizes
+
+MODEL = "0.1 nugget + 1 exponential(15)"
+PLACES = engine.Locations(datasets.grid(15, 2, 98), np.sin(datasets.grid(15, 2, 98)[:, 0] / 9))
+ONE_FAMILY = OrdinaryKriging(VariogramFit("exponential"), 16)
+#: For each switch, a method that it changes; how far the map may move, in standard deviations;
+#: and how far those may move, as a share.
+MAPS = {
+    "ALL_SAMPLES": (OrdinaryKriging(MODEL), 0.005, 0.005),
+    "QUICK_ALL_SAMPLES": (engine.Automatic("none"), 0.02, 0.01),
+    "EXACT_FIT": (OrdinaryKriging(), 0.05, 0.03),
+    "THOROUGH_FIT": (ONE_FAMILY, 0.05, 0.03),
+    "THRIFTY_FIT": (ONE_FAMILY, 0.05, 0.05),
+    "PROCESS_EVERY_START": (engine.GaussianProcess(), 0.005, 0.005),
+    "PROCESS_EXACT_FIT": (engine.GaussianProcess(), 0.03, 0.02),
+    "TOO_FEW_FOR_TREND": (engine.Automatic("none"), 0.2, 0.1),
+    "TOO_FEW_FOR_NESTING": (engine.Automatic("none"), 0.2, 0.1),
+    "TOO_FEW_FOR_FOREST": (engine.Automatic("none"), 0.2, 0.1),
+    "FULL_SEARCH": (engine.Automatic("none"), 0.1, 0.05),
+    "SMOOTH_ALL_SAMPLES": (engine.InverseDistance(power=2.0), 0.01, 0.005),
+    "INNER_FOLDS": (engine.RegressionKriging(OrdinaryKriging(MODEL)), 0.05, 0.05),
+    "ALL_PAIRS": (
+        OrdinaryKriging(
+            VariogramFit("exponential", anisotropy=False, criterion="leastsquares"), 16
+        ),
+        0.05,
+        0.05,
+    ),
+}
+OTHERS = {"PROCESS_EXACT_LIKELIHOOD", "SCORE_ALL", "PARALLEL_FOLDS"}
+
+
+def both_sides(name, work, monkeypatch, count=None):
+    count = count or getattr(sizes, name)
+    samples = datasets.waves(datasets.layout("scattered", count), noise=0.3)
+    if "FOREST" in name:
+        samples = replace(samples, covariates=np.sin(samples.coordinates[:, 0] / 9))
+    for switch in (count, count - 1):
+        monkeypatch.setattr(sizes, name, switch)
+        yield work(samples)
+
+
+def test_every_switch_is_tested():
+    switches = {name for name in vars(sizes) if name.isupper() and not name.startswith("MOST_")}
+    assert switches == {*MAPS, *OTHERS}
+
+
+@pytest.mark.parametrize("name", MAPS)
+def test_the_map_and_its_uncertainty_agree(name, monkeypatch):
+    method, shift, share = MAPS[name]
+    below, above = both_sides(name, lambda s: method.fit(s).predict(PLACES), monkeypatch)
+    assert rms((above.mean - below.mean) / below.sd) < shift
+    assert rms(above.sd / below.sd - 1) < share
+
+
+def test_the_reported_likelihood_agrees(monkeypatch):
+    method = engine.GaussianProcess("exponential", 1.0, 0.1, 15.0, 15.0)
+    name = "PROCESS_EXACT_LIKELIHOOD"
+    below, above = both_sides(name, lambda s: method.fit(s).log_likelihood(), monkeypatch, 2000)
+    assert above != below
+    assert abs(above - below) < 0.015 * 2000
+
+
+def test_the_scores_agree(monkeypatch):
+    method = OrdinaryKriging(MODEL)
+    below, above = both_sides("SCORE_ALL", lambda s: cross_validate(method, s).metrics, monkeypatch)
+    assert above.n < below.n
+    assert (above.rmse, above.msse) == pytest.approx((below.rmse, below.msse), rel=0.05)
+
+
+def test_folds_give_the_same_one_at_a_time(monkeypatch):
+    def validate(samples):
+        return cross_validate(OrdinaryKriging(), samples, "kfold", 3).metrics
+
+    below, above = both_sides("PARALLEL_FOLDS", validate, monkeypatch, 100)
+    assert above == below
