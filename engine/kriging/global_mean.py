@@ -24,7 +24,7 @@ _FINENESS = (Fineness(3.5, 3, 3), Fineness(14, 6, 5), Fineness(56, 12, 5))
 _MOST_NODES = 6_000_000
 #: Errors in slope, as shares of the slope: good enough to stop at, and no better than patches.
 #: The bar is higher once an attempt has failed, since such errors lie where few probes fall.
-_GOOD_AT_FIRST, _GOOD_LATER, _USELESS = 0.018, 0.008, 0.15
+_GOOD_AT_FIRST, _GOOD_LATER, _USELESS = 0.015, 0.008, 0.15
 #: The plain sum costs as much as the rest, unless a large survey is probed at fewer places.
 _MOST_PROBES, _FEWEST_PROBES, _PROBED_PAIRS = 128, 40, 600_000
 
@@ -92,13 +92,16 @@ class GlobalMean:
 def global_mean(problem: Problem) -> GlobalMean | None:
     """None if no lattice that can be afforded is fine enough."""
     problem = problem.take(search_tree(problem.coordinates).indices)  # which keeps work in cache
-    precondition = Preconditioner(problem)
-    attempts: list[GlobalMean] = []
-    for fineness in _FINENESS:
-        if attempts and fineness.nodes_per_sample * len(problem) > _MOST_NODES:
+    first, *finer = _FINENESS
+    finer = [one for one in finer if one.nodes_per_sample * len(problem) <= _MOST_NODES]
+    # A spherical model bends sharply at its range, which the coarsest lattice seldom catches.
+    structures = cast(Stationary, problem.covariance).variogram.structures
+    bends = finer and any(one.family == "spherical" for one in structures)
+    precondition, best = Preconditioner(problem), None
+    for fineness in finer if bends else [first, *finer]:
+        attempt = GlobalMean(problem, precondition, fineness)
+        if attempt.error < (best.error if best else _USELESS):
+            best = attempt
+        if attempt.error < (_GOOD_AT_FIRST if fineness is first else _GOOD_LATER):
             break
-        attempts.append(GlobalMean(problem, precondition, fineness))
-        if attempts[-1].error < (_GOOD_AT_FIRST if len(attempts) == 1 else _GOOD_LATER):
-            break
-    best = min(attempts, key=lambda one: one.error)
-    return best if best.error < _USELESS else None
+    return best
