@@ -8,6 +8,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .host import compat
+from .host.address import Address
 from .host.version import VERSION
 from .pipeline.algorithm import ICONS, Algorithm
 from .tools.auto_interpolate import AutoInterpolateAlgorithm
@@ -84,6 +85,13 @@ class KrigboxProvider(QgsProcessingProvider):
 
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
         return vector_extensions()
+
+    def isSupportedOutputValue(self, value: Any, parameter: Any, context: Any) -> tuple[bool, str]:
+        """The dialog asks this, and would take the name of a layer for part of an extension."""
+        text = value.sink.staticValue() if hasattr(value, "sink") else value
+        if isinstance(text, str) and Address().at(text):
+            return True, ""
+        return super().isSupportedOutputValue(value, parameter, context)
 
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:

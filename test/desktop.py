@@ -171,6 +171,14 @@ def session(found):
     found["dialogs"] = {key: use_dialog(key, given) for key in tools()}
     found["reports"] = open_latest_report()
     found["batch"] = use_batch(samples)
+    named = {
+        "OUTPUT": f"{FOLDER / 'maps.gpkg'}|layername=zinc",
+        "OUTPUT_UNCERTAINTY": str(FOLDER / "maps.gpkg"),
+    }
+    named = {
+        name: core.QgsProcessingOutputLayerDefinition(text, PROJECT) for name, text in named.items()
+    }
+    found["named"] = use_dialog("idw", given | named)["layers"]
     found["removed"] = remove_layers_after_run(samples)
     utils.unloadPlugin("krigbox")
     found["disabled"] = tools() + menu_entries()

@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis import core
 
 _DATABASES = (".gpkg", ".sqlite")
+
+
+class Opened(NamedTuple):
+    """The tables that a source opens which names only their database."""
+
+    raster: str = ""
+    vectors: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -23,6 +30,10 @@ class Address:
     geometry_column: str = ""
     #: Whether the path alone would not open that layer.
     shared: bool = False
+    #: What that layer is marked with, so that no other output takes it for its own.
+    owner: str = ""
+    #: What the path alone opened before the run: a raster, and vector layers by their number.
+    opened: Opened = field(default_factory=Opened)
     #: The GDAL driver, where QGIS lets the user choose it; and the encoding of text.
     driver: str = ""
     encoding: str = ""
@@ -32,8 +43,11 @@ class Address:
 
     @property
     def file(self) -> Path:
-        """The absolute path."""
-        return Path(self.path).absolute()
+        """The absolute path; for a link to a file of its kind, that of the file."""
+        path = Path(self.path).absolute()
+        return (
+            path.resolve() if path.is_symlink() and path.resolve().suffix == path.suffix else path
+        )
 
     @property
     def in_database(self) -> bool:
@@ -44,6 +58,8 @@ class Address:
         """The text that opens the layer."""
         if not self.shared:
             return self.path
+        if raster and not self.path.endswith(".gpkg"):  # in capitals, QGIS would drop the table
+            return f"{self.path}|option:TABLE={self.table}"
         return f"GPKG:{self.path}:{self.table}" if raster else f"{self.path}|layername={self.table}"
 
     def at(self, text: str) -> Address | None:

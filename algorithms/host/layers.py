@@ -15,6 +15,7 @@ from qgis import core
 
 from ...engine.support.language import tr
 from . import compat
+from .address import Opened
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Origin:
     #: The local file, and the layer in it if the source names one. Empty if there is none.
     path: str
     table: str
+    #: A vector layer's place in its file, which counts if it has no name.
+    number: int = 0
     #: What the project adds to those data, in words.
     additions: tuple[str, ...] = ()
 
@@ -39,7 +42,14 @@ class Origin:
             path = ""
         if layer.dataProvider() and layer.crs() != layer.dataProvider().crs():
             additions = [*additions, tr("the CRS that is set on the layer")]
-        return Origin(provider, source, path, parts.get("layerName") or "", tuple(additions))
+        table, number = parts.get("layerName") or "", parts.get("layerId") or 0
+        return Origin(provider, source, path, table, number, tuple(additions))
+
+    def table_in(self, opened: Opened) -> str:
+        """Its table, where its file's path alone opens those; empty if that is none."""
+        if self.table or self.provider == "gdal":
+            return self.table or opened.raster
+        return opened.vectors[self.number] if self.number < len(opened.vectors) else ""
 
     @property
     def address(self) -> str:
@@ -107,6 +117,13 @@ def _unsaved(layer: Any) -> Iterator[str]:
         yield tr("the unsaved edits")
     elif layer.fields().names() != layer.dataProvider().fields().names():
         yield tr("the joined or virtual fields")
+    encoding = layer.dataProvider().encoding()
+    if layer.providerType() == "ogr" and encoding not in ("UTF-8", "System"):
+        plain = core.QgsVectorLayer(
+            layer.source(), "", "ogr", core.QgsVectorLayer.LayerOptions(False)
+        )
+        if plain.isValid() and plain.dataProvider().encoding() != encoding:
+            yield tr("the encoding {name} that is set on the layer", name=encoding)
 
 
 class RasterSource:

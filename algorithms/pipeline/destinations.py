@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,9 +15,10 @@ from ..host.layers import Origin, RasterSource, VectorSource
 from ..parameters.outputs import Destination, FolderOutput, RasterOutput, VectorOutput
 from ..writing import databases
 from ..writing.claims import Place, file_places, same_file, table_places
-from ..writing.containers import require_single_layer, table_name
+from ..writing.containers import opened_by, require_single_layer, require_table_name, table_name
 from ..writing.failures import require_unlocked
 from ..writing.formats import raster_driver, vector_driver
+from ..writing.sinks import needs_geometry
 from ..writing.staging import replaced_by
 from .run import Run
 
@@ -44,7 +46,9 @@ def reserve_outputs(run: Run) -> None:
         if address.path and isinstance(output, RasterOutput):
             raster_driver(address.file, address.driver)
         if address.path and isinstance(output, VectorOutput):
-            vector_driver(address.file)
+            driver = vector_driver(address.file)
+            if driver == "FlatGeobuf" and output.kind == compat.TABLE:
+                raise needs_geometry()
 
 
 def reserve_file(run: Run, name: str, address: Address) -> None:
@@ -66,21 +70,25 @@ def _reserve_sink(run: Run, output: Destination, address: Address) -> None:
 
 
 def _reserve_layer(run: Run, output: Destination, address: Address, company: bool) -> Address:
-    """Its layer is named after the file; and after the output too, if that name is another's."""
-    path, claims = address.file, run.staging.claims
+    path, kind = address.file, databases.RASTER
     if not databases.is_database(path):
         require_unlocked(path)
-    layers, kind = databases.layers_in(path), databases.RASTER
     if isinstance(output, VectorOutput):
         kind = _KINDS.get(output.kind, databases.TABLE)
-    table = table_name(address.table or path.stem, path)
-    taken = claims.written(Place(path, table)) or layers.get(table.lower(), kind) != kind
-    if taken and not address.table:
-        table = table_name(f"{path.stem}_{output.name.lower().removeprefix('output_')}", path)
-    claims.claim(output.name, [Place(path, table)])
-    if table.lower() in layers and (layers[table.lower()] == databases.RASTER) != (
-        kind == databases.RASTER
-    ):
+    (layers, owners), owner = databases.layers_in(path), databases.OWNER + output.name
+    earlier = [Place(Path(one.path), one.table) for one in run.model_layers or () if one.table]
+
+    def is_free(table: str) -> bool:
+        place, key = Place(path, table), table.lower()
+        taken = run.staging.claims.written(place) or any(map(place.overlaps, earlier))
+        return not taken and (layers.get(key, kind), owners.get(key, owner)) == (kind, owner)
+
+    names = (table_name(name, path) for name in _names(path.stem, output.name))
+    table = table_name(address.table, path) or next(filter(is_free, names))
+    raster, old = kind == databases.RASTER, layers.get(table.lower())
+    require_table_name(table, raster)
+    run.staging.claims.claim(output.name, [Place(path, table)])
+    if old is not None and (old == databases.RASTER) != raster:
         raise KrigboxError(
             tr(
                 "'{path}' has a layer '{table}' of another kind than {name}. Choose another name.",
@@ -90,18 +98,40 @@ def _reserve_layer(run: Run, output: Destination, address: Address, company: boo
             )
         )
     others = company or bool(set(layers) - {table.lower()})
+    # QGIS does not find a table without geometry in an SQLite file, unless it is named. In a model,
+    # a later step may add a layer.
+    unlisted = kind == databases.TABLE and path.suffix.lower() == ".sqlite"
+    shared = address.shared or others or unlisted or run.model_layers is not None
+    address = replace(address, table=table, shared=shared, owner=owner, opened=opened_by(path))
     if others:
+        _tell_of_layer(run, output.name, address, raster, old is not None)
+    return address
+
+
+def _names(stem: str, output: str) -> Iterator[str]:
+    """A layer is named after its file; and after the output too, if that name is another's."""
+    yield stem
+    yield f"{stem}_{output.lower().removeprefix('output_')}"
+    yield from (f"{stem}_{number}" for number in itertools.count(2))
+
+
+def _tell_of_layer(run: Run, name: str, address: Address, raster: bool, replaces: bool) -> None:
+    fields = {"name": name, "table": address.table, "file": address.file.name}
+    run.log.inform(
+        tr("{name} replaces the layer '{table}' of '{file}', and leaves the others.", **fields)
+        if replaces
+        else tr("{name} is added to '{file}' as the layer '{table}'.", **fields)
+    )
+    if raster and not replaces and address.opened.raster:
         run.log.inform(
             tr(
-                "{name} is the layer '{table}' of '{file}', whose other layers stay as they are.",
-                name=output.name,
-                table=table,
-                file=path.name,
+                "'{file}' now has several rasters, so its path alone no longer opens '{old}'. The "
+                "open project is put right. Elsewhere, use {source}.",
+                file=address.file.name,
+                old=address.opened.raster,
+                source=replace(address, table=address.opened.raster).source(True),
             )
         )
-    # QGIS does not find a table without geometry in an SQLite file, unless it is named.
-    unlisted = kind == databases.TABLE and path.suffix.lower() == ".sqlite"
-    return replace(address, table=table, shared=address.shared or others or unlisted)
 
 
 def _inputs(run: Run) -> Iterator[tuple[str, Origin]]:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any, TypeVar, cast
 
 from ..host.address import Address
+from ..host.layers import Origin
 from ..host.log import Log
 from ..parameters.kinds import Parameter
 from ..parameters.outputs import Destination
@@ -31,6 +32,11 @@ class Run:
         self.operations, self.project = context.transformContext(), context.project()
         #: The working thread's own context, which holds the layers that are made in memory.
         self.context: Any = None
+        #: In a model, the layers that its steps have made or read so far; else None.
+        self.model_layers: list[Origin] | None = None
+        if context.expressionContext().hasVariable("model_name"):
+            layers = context.temporaryLayerStore().mapLayers().values()
+            self.model_layers = [Origin.of(layer) for layer in layers]
         self._read = {
             one.name: one.read(algorithm.parameterDefinition(one.name), values, context)
             for one in algorithm.declared()

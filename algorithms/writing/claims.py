@@ -17,6 +17,7 @@ from qgis.core import QgsDataSourceUri, QgsProviderRegistry
 from ...engine.support.errors import KrigboxError
 from ...engine.support.language import tr
 from ..host.layers import Origin
+from .containers import opened_by
 from .failures import quietly
 from .folders import PREFIX
 
@@ -122,24 +123,9 @@ def _places_of(origin: Origin) -> list[Place]:
     path = Path(origin.path)
     if origin.provider == "spatialite":
         return [Place(path, origin.table)]
-    places = file_places(path, origin.table or _opened_table(origin))
+    places = file_places(path, origin.table or origin.table_in(opened_by(path)))
     seen = {path}
     return places + [Place(one) for one in _files_behind(path, seen)]
-
-
-def _opened_table(origin: Origin) -> str:
-    """The layer that a path to a database opens without naming it."""
-    with quietly():
-        if Path(origin.path).suffix.lower() not in (".gpkg", ".sqlite"):
-            return ""
-        if origin.provider == "gdal":
-            package = gdal.OpenEx(origin.path, gdal.OF_RASTER)
-            return package.GetMetadataItem("IDENTIFIER") or "" if package else ""
-        index = QgsProviderRegistry.instance().decodeUri("ogr", origin.source).get("layerId") or 0
-        package = gdal.OpenEx(origin.path, gdal.OF_VECTOR)
-        layer = package.GetLayer(index) if package else None
-        return layer.GetName() if layer is not None else ""
-    return ""
 
 
 def _files_behind(path: Path, seen: set[Path]) -> Iterator[Path]:

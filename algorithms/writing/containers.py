@@ -10,6 +10,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ...engine.support.errors import KrigboxError
 from ...engine.support.language import tr
+from ..host.address import Opened
 from .databases import is_database
 from .failures import quietly
 
@@ -20,6 +21,34 @@ _SEVERAL_LAYERS = (*_WORKBOOKS, ".kml", ".kmz", ".gml", ".nc", ".tif", ".tiff", 
 def table_name(name: str, path: Path) -> str:
     """The name as the file's driver will store it."""
     return re.sub("['#-]", "_", name.lower()) if path.suffix.lower() == ".sqlite" else name
+
+
+def require_table_name(table: str, raster: bool) -> None:
+    """Refuse a name that a GeoPackage forbids, or by which a raster could not be opened."""
+    if table.lower().startswith(("gpkg", "sqlite_")) or (raster and re.search('[:"]', table)):
+        raise KrigboxError(
+            tr(
+                "A layer cannot be called '{table}'. Choose a name that does not begin with gpkg "
+                "or sqlite_, and has no colon or quotation mark.",
+                table=table,
+            )
+        )
+
+
+def opened_by(path: Path) -> Opened:
+    """What the path of a database opens, if no layer is named."""
+    with quietly():
+        dataset = gdal.OpenEx(str(path)) if is_database(path) else None
+        if dataset is None:
+            return Opened()
+        vectors = tuple(dataset.GetLayer(i).GetName() for i in range(dataset.GetLayerCount()))
+        if not dataset.RasterCount or dataset.GetDriver().ShortName != "GPKG":
+            return Opened("", vectors)
+        rows = dataset.ExecuteSQL("SELECT table_name || '' FROM gpkg_tile_matrix_set")
+        raster = rows.GetNextFeature().GetField(0)
+        dataset.ReleaseResultSet(rows)
+        return Opened(raster, vectors)
+    return Opened()
 
 
 def require_single_layer(path: Path) -> None:
@@ -33,7 +62,7 @@ def require_single_layer(path: Path) -> None:
             names = [dataset.GetLayer(i).GetName() for i in range(dataset.GetLayerCount())]
             names += [name.rpartition(":")[2] for name, _ in dataset.GetSubDatasets()]
     foreign = ending in _WORKBOOKS and any(name.lower() != path.stem.lower() for name in names)
-    if len(names) > 1 or foreign:
+    if len(names) > 1 or foreign or is_database(path):
         raise KrigboxError(
             tr(
                 "'{path}' holds other layers or sheets ({names}), which writing it would delete. "

@@ -16,6 +16,8 @@ from ...engine.support.progress import checkpoint
 from .failures import checked, quietly, unwritable
 
 RASTER, POINTS, POLYGONS, TABLE = "raster", "points", "polygons", "table"
+#: How the description of a GeoPackage's layer begins, if it is an output.
+OWNER = "Krigbox "
 _KINDS = {
     ogr.wkbNone: TABLE,
     **dict.fromkeys((ogr.wkbPoint, ogr.wkbMultiPoint), POINTS),
@@ -40,6 +42,7 @@ class StagedLayer(NamedTuple):
     path: Path
     table: str
     raster: bool
+    owner: str
 
 
 def is_database(path: Path) -> bool:
@@ -106,6 +109,16 @@ class Database:
                 found.update({name: RASTER for (name,) in rasters})
         return found
 
+    def owners(self) -> dict[str, str]:
+        """The layers that a run has written, with its mark."""
+        with checked(self._shown):
+            rows = (
+                self._sql("SELECT lower(table_name), description FROM gpkg_contents")
+                if self._package
+                else []
+            )
+        return {name: text for name, text in rows if (text or "").startswith(OWNER)}
+
     def begin(self, layers: list[StagedLayer]) -> None:
         """Take the lock, or refuse if another program holds it; then write the layers."""
         rasters = [one for one in layers if one.raster]
@@ -117,6 +130,7 @@ class Database:
             self._sql("PRAGMA user_version = {version}", version=int(version))  # a first write
         for one in layers:
             with checked(self._shown):
+                places = self._places(one.table)
                 self._drop_raster(one.table)
                 self._drop_features(one.table)
             with checked(self._shown):
@@ -124,6 +138,33 @@ class Database:
                     self._put_raster(one, f"staged{rasters.index(one)}")
                 else:
                     self._put_features(one)
+                self._register(one, places)
+
+    def _places(self, table: str) -> dict[str, int]:
+        """A layer's rows in the lists that give a GeoPackage's layers their order."""
+        lists = ("gpkg_contents", "gpkg_geometry_columns") if self._package else ()
+        query, objects = (
+            "SELECT rowid + 0 FROM main.{list} WHERE lower(table_name) = {name}",
+            self._objects(),
+        )
+        return {
+            one: row
+            for one in lists
+            if one in objects
+            for (row,) in self._sql(query, list=one, name=_quoted(table.lower()))
+        }
+
+    def _register(self, layer: StagedLayer, places: dict[str, int]) -> None:
+        """Mark it, and put it where the old one was: a source may name a layer by its number."""
+        changes = [(one, f"rowid = {int(row)}") for one, row in places.items()]
+        changes += [("gpkg_contents", f"description = {_quoted(layer.owner)}")] * self._package
+        for register, change in changes:
+            self._sql(
+                "UPDATE OR IGNORE main.{register} SET {change} WHERE table_name = {name}",
+                register=register,
+                change=change,
+                name=_quoted(layer.table),
+            )
 
     def commit(self) -> None:
         """Make it all count."""
@@ -237,14 +278,14 @@ class Database:
         return int(number)
 
 
-def layers_in(path: Path) -> dict[str, str]:
-    """The layers of a database, which must be free to write; none if there is no such file yet."""
+def layers_in(path: Path) -> tuple[dict[str, str], dict[str, str]]:
+    """The kinds and owners of a database's layers. It must be free to write, if it exists yet."""
     if not is_database(path):
-        return {}
+        return {}, {}
     database = Database(path)
     try:
         database.begin([])
-        return database.layers()
+        return database.layers(), database.owners()
     finally:
         database.close()
 

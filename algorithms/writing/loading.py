@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from qgis.core import QgsProcessingLayerPostProcessorInterface
 from ..host import compat
 from ..host.address import Address
 from ..host.layers import Origin
-from .claims import Place
+from .claims import same_file
 from .styles import Style
 
 _GIVEN_NAME = "krigbox/name"
@@ -82,10 +82,12 @@ def load(deliveries: list[Delivery], context: Any) -> None:
     """Have QGIS load those that the user asked to see, and let a model's next step find all."""
     stack: dict[str, int] = {}
     for one in deliveries:
-        if one.raster and one.address.shared:
-            # Left to itself, Processing fails on this source, or opens the file's vector layers.
-            layer = core.QgsRasterLayer(one.source, one.address.table, "gdal")
-            context.temporaryLayerStore().addMapLayer(layer)
+        if one.address.shared and (
+            one.raster or context.expressionContext().hasVariable("model_name")
+        ):
+            # Left to itself, Processing fails on such a raster, or opens the file's vector layers.
+            kind = core.QgsRasterLayer if one.raster else core.QgsVectorLayer
+            context.temporaryLayerStore().addMapLayer(kind(one.source, one.address.table))
         if one.address.project is not None:
             details = core.QgsProcessingContext.LayerDetails(
                 one.address.layer_name or one.name,
@@ -103,34 +105,47 @@ def load(deliveries: list[Delivery], context: Any) -> None:
 def refresh(deliveries: list[Delivery], project: Any) -> None:
     """Make the layers of a project that show a replaced file show the new one."""
     for layer in project.mapLayers().values():
-        origin = Origin.of(layer)
-        for one in deliveries:
-            written = Place(one.address.file, one.address.table)
-            same_kind = one.raster == isinstance(layer, core.QgsRasterLayer)
-            if (
-                origin.path
-                and same_kind
-                and written.overlaps(Place(Path(origin.path), origin.table))
-            ):
-                _reopen(layer, one, bool(origin.table) or not one.address.shared)
+        origin, raster = Origin.of(layer), isinstance(layer, core.QgsRasterLayer)
+        same = [
+            one
+            for one in deliveries
+            if origin.path and same_file(one.address.file, Path(origin.path))
+        ]
+        if not same:
+            continue
+        address, source = same[0].address, layer.source()
+        table = origin.table_in(address.opened)
+        if raster and table and not origin.table and address.shared:
+            # A file with a second raster no longer opens by its path alone.
+            source = replace(address, table=table).source(True)
+        own = [
+            d for d in same if d.raster == raster and d.address.table.lower() in (table.lower(), "")
+        ]
+        if own or source != layer.source():
+            _reopen(layer, source, address.file)
+        if own and layer.isValid():
+            _renew(layer, own[0])
 
 
-def _reopen(layer: Any, delivery: Delivery, certain: bool) -> None:
-    """`certain` is false for a layer that names only a file of several."""
+def _reopen(layer: Any, source: str, file: Path) -> None:
     # As it closes the old raster, GDAL saves that one's statistics beside the new one.
-    beside = Path(f"{delivery.address.file}.aux.xml")
+    beside = Path(f"{file}.aux.xml")
     ours = beside.read_bytes() if beside.exists() else None
     layer.reload()
     with suppress(OSError):
         beside.unlink(missing_ok=True)
         if ours is not None:
             beside.write_bytes(ours)
-    if certain and not layer.isEditable():  # the extent, CRS and fields may have changed too
-        options = core.QgsDataProvider.ProviderOptions()
-        layer.setDataSource(layer.source(), layer.name(), layer.providerType(), options)
-        if layer.isValid():
-            layer.setCrs(layer.dataProvider().crs())
-        if layer.isValid() and layer.customProperty(_GIVEN_NAME) == layer.name():
-            layer.setName(delivery.address.layer_name or delivery.name)
-            _dress(layer, delivery.style)
+    if not layer.isEditable():  # the extent and fields may have changed too
+        options, crs = core.QgsDataProvider.ProviderOptions(), layer.crs()
+        layer.setDataSource(source, layer.name(), layer.providerType(), options)
+        layer.setCrs(crs)
     layer.triggerRepaint()
+
+
+def _renew(layer: Any, delivery: Delivery) -> None:
+    """The new data's CRS; and their name and style, unless the user has renamed the layer."""
+    layer.setCrs(layer.dataProvider().crs())
+    if layer.customProperty(_GIVEN_NAME) == layer.name():
+        layer.setName(delivery.address.layer_name or delivery.name)
+        _dress(layer, delivery.style)

@@ -127,7 +127,9 @@ class RasterFile:
 
     def _convert(self) -> None:
         table = self._address.table
-        options = [f"RASTER_TABLE={table}"] if table else []
+        options = (
+            [f"RASTER_TABLE={table}", f"RASTER_DESCRIPTION={self._address.owner}"] if table else []
+        )
         try:
             with checked(self._address.path):
                 self._driver.CreateCopy(

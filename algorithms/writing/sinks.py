@@ -43,6 +43,11 @@ def keeps_geometry(path: Path) -> bool:
     return path.suffix.lower() not in (*_RUN_FORMULAS, ".xlsx")
 
 
+def needs_geometry() -> KrigboxError:
+    """The refusal of FlatGeobuf for rows without one."""
+    return KrigboxError(tr("FlatGeobuf drops rows without a geometry. End the name in .gpkg."))
+
+
 def fields_of(table: Table) -> Any:
     """The table's fields as QGIS takes them."""
     fields = core.QgsFields()
@@ -61,9 +66,7 @@ def fill_sink(sink: Any, table: Table, name: str) -> int:
         if shape is not None:
             feature.setGeometry(shape)
         elif name.lower().endswith(".fgb"):
-            raise KrigboxError(
-                tr("FlatGeobuf drops rows without a geometry. End the name in .gpkg.")
-            )
+            raise needs_geometry()
         if not sink.addFeature(feature, core.QgsFeatureSink.Flag.FastInsert):
             raise unwritable(name, sink.lastError())
         count += 1
@@ -114,6 +117,8 @@ def _options(address: Address) -> Any:
     options.fileEncoding = address.encoding or "UTF-8"
     options.datasourceOptions = writer.defaultDatasetOptions(driver)
     own = {"GEOMETRY_NAME": address.geometry_column}
+    if driver == "GPKG":
+        own["DESCRIPTION"] = address.owner
     if driver == "FlatGeobuf":
         own["SPATIAL_INDEX"] = "NO"  # which would sort the features
     usual = dict(one.split("=", 1) for one in writer.defaultLayerOptions(driver))

@@ -33,7 +33,8 @@ _STALE_PARTS = {
     ".gml": (".gfs",),
     ".tab": (".ind",),
     ".img": (".rrd",),
-    **dict.fromkeys((".asc", ".bil", ".sdat"), (".prj",)),
+    ".bil": (".prj", ".stx", ".clr"),
+    **dict.fromkeys((".asc", ".sdat"), (".prj",)),
 }
 
 
@@ -84,7 +85,9 @@ class Staging:
             return self.prepare(address.file.parent).new / address.file.name
         staged = self.scratch(re.sub(r"[^\w.-]", "_", address.table) + address.file.suffix, address)
         file = next((one for one in self._layers if same_file(one, address.file)), address.file)
-        self._layers.setdefault(file, []).append(StagedLayer(staged, address.table, raster))
+        self._layers.setdefault(file, []).append(
+            StagedLayer(staged, address.table, raster, address.owner)
+        )
         return staged
 
     def scratch(self, name: str, beside: Address | None = None) -> Path:

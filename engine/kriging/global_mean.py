@@ -15,7 +15,8 @@ from ..support.arrays import Array, nearest, search_tree, shuffled, slices
 from ..support.linear import product
 from ..support.parallel import quiet_map
 from ..support.progress import checkpoint
-from .dual import Preconditioner, dual_weights
+from .dual import dual_weights
+from .preconditioner import Preconditioner
 from .problem import Problem, Targets
 from .summation import Fineness, summations
 

@@ -2,7 +2,9 @@
 
 Each source's charge is spread over 6 x 6 nodes by quintic B-splines, the nodes are convolved
 with the kernel, and the result is interpolated the same way. Unlike Lagrange's polynomials, the
-splines leave no kink between cells. This is the smooth mesh of Essmann et al. (1995). A kernel takes squared distances.
+splines leave no kink between cells. This is the smooth mesh of Essmann et al. (1995).
+
+A kernel takes squared distances.
 """
 
 from __future__ import annotations
@@ -24,16 +26,19 @@ _POINTS = 6
 #: A stencil reaches this many nodes past its first, and starts this many before its point.
 _OVERHANG, _LEAD = _POINTS - 1, _POINTS // 2 - 1
 # Row i holds the polynomial, in a point's place within its cell, that weights node i.
-_SPLINES = np.array(
-    [
-        (1, -5, 10, -10, 5, -1),
-        (26, -50, 20, 20, -20, 5),
-        (66, 0, -60, 0, 30, -10),
-        (26, 50, 20, -20, -20, 10),
-        (1, 5, 10, 10, 5, -5),
-        (0, 0, 0, 0, 0, 1),
-    ]
-) / 120
+_SPLINES = (
+    np.array(
+        [
+            (1, -5, 10, -10, 5, -1),
+            (26, -50, 20, 20, -20, 5),
+            (66, 0, -60, 0, 30, -10),
+            (26, 50, 20, -20, -20, 10),
+            (1, 5, 10, 10, 5, -5),
+            (0, 0, 0, 0, 0, 1),
+        ]
+    )
+    / 120
+)
 
 
 class Stencils:
@@ -100,8 +105,7 @@ def _spectrum(kernel: Kernel, spacing: float, size: tuple[int, int]) -> Array:
         checkpoint()
         parts.append(kernel(down[rows, None] + along))
     quarter = fft.dctn(np.vstack(parts), 1)
-    down, along = (np.linspace(0, np.pi, side) for side in quarter.shape)
-    quarter /= np.outer(_blur(down), _blur(along)) ** 2
+    quarter /= np.outer(*(_blur(np.linspace(0, np.pi, side)) for side in quarter.shape)) ** 2
     return np.vstack([quarter, quarter[-2:0:-1]])
 
 

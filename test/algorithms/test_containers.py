@@ -137,3 +137,94 @@ def test_a_workbook_of_an_earlier_run_is_replaced(tmp_path):
     for count in (60, 40):
         results = tools.run("idw", INPUT=tools.layer(count), OUTPUT_METRICS=tmp_path / "m.xlsx")
     assert results.column("OUTPUT_METRICS", "n").tolist() == [40]
+
+
+def test_an_output_never_takes_the_layer_of_another(tmp_path):
+    path, given = tmp_path / "p.gpkg", {"INPUT": tools.layer(), "CELL_SIZE": 100}
+    first = raster(tools.run("idw", OUTPUT=path, **given)["OUTPUT"]).cells
+    for _ in range(2):
+        tools.run("idw", OUTPUT_UNCERTAINTY=path, **given)
+    assert listed(path) == ["p", "p_uncertainty"]
+    assert_allclose(raster(f"GPKG:{path}:p").cells, first)
+
+
+def test_each_step_of_a_model_keeps_its_own_layer(tmp_path):
+    harness.start()
+    model, source = (
+        core.QgsProcessingModelAlgorithm("two maps"),
+        core.QgsProcessingModelChildParameterSource,
+    )
+    samples = harness.save(harness.features(XY, a=Z, b=Z + 100), tmp_path / "samples.geojson")
+    for field in "ab":
+        step, output = (
+            core.QgsProcessingModelChildAlgorithm("krigbox:idw"),
+            core.QgsProcessingModelOutput("map"),
+        )
+        step.setChildId(field)
+        for name, value in {"INPUT": samples, "FIELD": field, "CELL_SIZE": 100}.items():
+            step.addParameterSources(name, [source.fromStaticValue(value)])
+        output.setChildId(field)
+        output.setChildOutputName("OUTPUT")
+        step.setModelOutputs({"map": output})
+        model.addChildAlgorithm(step)
+    model.updateDestinationParameters()
+    names = [one.name() for one in model.destinationParameterDefinitions()]
+    for _ in range(2):
+        given = dict.fromkeys(names, str(tmp_path / "maps.gpkg"))
+        results = model.run(given, core.QgsProcessingContext(), harness.Log())[0]
+    assert len(listed(tmp_path / "maps.gpkg")) == 2
+    low, high = sorted((raster(results[name]).cells for name in names), key=np.max)
+    assert_allclose(high, low + 100, 1e-6)
+
+
+def test_layers_that_name_only_their_file_keep_showing_their_own_table(tmp_path):
+    path, context, project = (
+        tmp_path / "project.gpkg",
+        core.QgsProcessingContext(),
+        core.QgsProject(),
+    )
+    context.setProject(project)
+    project_file(path)
+    dem = project.addMapLayer(core.QgsRasterLayer(str(path), "dem"))
+    given = {"INPUT": tools.layer(40), "CELL_SIZE": 100, "context": context}
+    tools.run("idw", OUTPUT=path, OUTPUT_VALIDATION=f"{path}|layername=samples", **given)
+    for shown in (dem, core.QgsRasterLayer(dem.source())):
+        assert shown.dataProvider().sample(core.QgsPointXY(180_300, 331_900), 1) == (1, True)
+    assert core.QgsVectorLayer(str(path)).featureCount() == 40
+
+
+def test_a_raster_with_a_title_is_not_replaced_by_its_own_map(tmp_path):
+    path, dem = (
+        str(tmp_path / "dem.gpkg"),
+        harness.write_raster(tmp_path / "d.tif", CELLS, 180_000, 332_000, 400),
+    )
+    gdal.Translate(
+        path, dem, outputType=gdal.GDT_Float32, creationOptions=["RASTER_IDENTIFIER=Heights"]
+    )
+    with pytest.raises(RefusedError, match="would replace"):
+        tools.run("universalkriging", INPUT=tools.layer(), COVARIATES=[path], OUTPUT=path)
+
+
+@pytest.mark.parametrize(
+    ("output", "name", "message"),
+    [
+        ("OUTPUT_REPORT", "p.gpkg", "holds other layers"),
+        ("OUTPUT", "p.gpkg|layername=a:b", "cannot be called"),
+        ("OUTPUT_METRICS", "p.gpkg|layername=gpkg_scores", "cannot be called"),
+        ("OUTPUT_METRICS", "scores.fgb", "FlatGeobuf drops"),
+    ],
+)
+def test_what_cannot_be_written_is_refused_before_the_work(output, name, message, tmp_path):
+    harness.save(tools.layer(), tmp_path / "p.gpkg")
+    progress, log = [], harness.Log()
+    log.progressChanged.connect(progress.append)
+    with pytest.raises(RefusedError, match=message):
+        tools.run("idw", INPUT=tools.layer(), log=log, **{output: tmp_path / name})
+    assert progress == []
+
+
+@pytest.mark.parametrize("name", ["P.GPKG", "my maps 2.0.gpkg"])
+def test_a_shared_raster_opens_whatever_its_file_is_called(name, tmp_path):
+    outputs = dict.fromkeys(("OUTPUT", "OUTPUT_METRICS"), tmp_path / name)
+    results = tools.run("idw", INPUT=tools.layer(), CELL_SIZE=100, **outputs)
+    assert core.QgsRasterLayer(results["OUTPUT"]).isValid()

@@ -29,14 +29,21 @@ def context():
     return context
 
 
-@pytest.mark.parametrize("ending", ["tif", "gpkg", "asc"])
+@pytest.mark.parametrize("ending", ["tif", "gpkg", "asc", "bil"])
 def test_a_loaded_raster_shows_what_replaced_it(ending, context, tmp_path):
     path = tmp_path / f"map.{ending}"
     tools.run("idw", INPUT=tools.layer(), CELL_SIZE=100, OUTPUT=path)
     layer = context.project().addMapLayer(core.QgsRasterLayer(str(path), "old"))
     assert layer.dataProvider().bandStatistics(1).maximumValue < 20
     moved = harness.features(XY + 5000, z=Z + 100)
-    tools.run("idw", INPUT=moved, CELL_SIZE=50, OUTPUT=path, context=context)
+    tools.run(
+        "idw",
+        INPUT=moved,
+        CELL_SIZE=50,
+        OUTPUT=path,
+        OUTPUT_METRICS=path.with_suffix(".gpkg"),
+        context=context,
+    )
     assert layer.rasterUnitsPerPixelX() == pytest.approx(50)
     assert layer.dataProvider().sample(core.QgsPointXY(*(XY[0] + 5000)), 1)[0] > 100
     assert layer.dataProvider().bandStatistics(1).minimumValue > 100
@@ -71,6 +78,25 @@ def test_an_old_mask_goes_with_the_old_raster(tmp_path):
     assert (tmp_path / "map.tif.msk").exists()
     tools.run("idw", INPUT=tools.layer(), CELL_SIZE=100, OUTPUT=path)
     assert np.isfinite(raster(path).cells).all()
+
+
+def test_old_statistics_go_too_and_a_link_leads_to_the_new_map(tmp_path):
+    path, link = tmp_path / "map.bil", tmp_path / "latest.bil"
+    tools.run("idw", INPUT=tools.layer(), CELL_SIZE=100, OUTPUT=path)
+    (tmp_path / "map.stx").write_text("1 7 9 8 1")
+    link.symlink_to(path)
+    tools.run("idw", INPUT=harness.features(XY, z=Z + 100), CELL_SIZE=100, OUTPUT=link)
+    assert link.is_symlink()
+    assert not (tmp_path / "map.stx").exists()
+    assert raster(path).cells.min() > 100
+
+
+def test_the_report_says_that_the_command_lacks_an_encoding(tmp_path):
+    path = harness.save(tools.layer(), tmp_path / "samples.shp")
+    (tmp_path / "samples.cpg").unlink()
+    layer = core.QgsVectorLayer(path, "samples")
+    layer.setProviderEncoding("windows-1251")
+    assert "the encoding windows-1251" in reported(tmp_path, INPUT=layer)[2]
 
 
 def reported(folder, key="ordinarykriging", field="z", **parameters):

@@ -46,3 +46,8 @@ def test_disabling_and_enabling(found):
 
 def test_inputs_may_be_removed_after_run_and_a_loaded_result_is_refreshed(found):
     assert found["removed"] == [[[True], [20]], [[True], [100]]]
+
+
+def test_the_dialog_takes_a_named_layer_of_a_geopackage_and_loads_it(found):
+    rasters = [name for name, style in found["named"] if style == "singlebandpseudocolor"]
+    assert [name.split()[1] for name in rasters] == ["prediction", "uncertainty"]
