@@ -38,10 +38,14 @@ def _table(parameters: list[Any], values: list[Any]) -> Iterator[str]:
 
 
 def reference(tools: tuple[Any, ...]) -> str:
-    """The page. What most interpolators share is listed once."""
+    """The page. What all interpolators share is listed once."""
     interpolators = [tool for tool in tools if hasattr(tool, "settings")]
     plainest = min(interpolators, key=lambda tool: len(tool.declared()))
-    shared = [one for one in plainest.declared() if one not in plainest.settings]
+    shared = [
+        one
+        for one in plainest.declared()
+        if one not in (*plainest.settings, *plainest.fine_settings)
+    ]
     lines = [_OPENING, "| Group | Id | Name |\n|---|---|---|"]
     lines += [f"| {t.section.title()} | [`{t.key}`](#{t.key}) | {t.title} |" for t in tools]
     lines += ["\n## Every interpolator", *_table(shared, plainest.returned)]

@@ -36,7 +36,8 @@ def dual_weights(
         residuals -= product(problem.design, drift)
         coefficients += drift
         left = inner(guess, residuals)
-        first = left if first is None else first
+        # Values that follow their model start at one per sample. An outlier must not raise the bar.
+        first = min(left, len(problem)) if first is None else first
         if left <= _TOLERANCE**2 * first:
             return weights, coefficients
         direction = guess - inner(guess, change) / curvature * direction

@@ -92,7 +92,10 @@ class FittedKriging(Fitted):
         return self.drift.design(locations) if self.drift else np.empty((len(locations), 0))
 
     def _predict(self, locations: Locations) -> Gaussian:
-        targets = Targets(locations.coordinates, self._design(locations), locations.cells)
+        noiseless = locations.cells is not None or self._reading is Nugget.FILTERED
+        targets = Targets(
+            locations.coordinates, self._design(locations), locations.cells, noiseless
+        )
         mean, variance = self.neighbourhood.estimate(targets)
         mean += self.level
         variance = np.maximum(variance, 0.0) * self.varies
@@ -106,9 +109,7 @@ class FittedKriging(Fitted):
             # At a sample, its nugget is part of the value. Only its own error is left in doubt.
             errors = self.problem.noise[sites]
             doubt = errors / np.where(errors > 0, errors + nuggets[rows], 1.0)
-            mean[rows] = self.samples.values[sites] + doubt * (
-                mean[rows] - self.samples.values[sites]
-            )
+            mean[rows] = (1 - doubt) * self.samples.values[sites] + doubt * mean[rows]
             variance[rows] *= doubt**2
             nuggets[rows] *= doubt
         return Gaussian(mean, np.sqrt(variance + nuggets))

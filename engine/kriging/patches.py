@@ -26,7 +26,7 @@ class Patches(Neighbourhood):
     def __init__(self, problem: Problem) -> None:
         self.problem, self.regional = problem, Regional(problem)
         self._spacing = mean_spacing(problem.coordinates)
-        points = self._mapped(problem.coordinates)
+        points = self.searched(problem.coordinates)
         self.tree = search_tree(points)
         self.partition = Partition(self.tree, min(PATCH_SAMPLES, len(points)))
         order = shuffled(problem.coordinates, 0)
@@ -41,12 +41,13 @@ class Patches(Neighbourhood):
     def coefficients(self) -> Array:
         return self.regional.drift.coefficients
 
-    def _mapped(self, coordinates: Array) -> Array:
+    def searched(self, coordinates: Array) -> Array:
+        """Places in the space of the tree."""
         return self.problem.covariance.searched(coordinates, self._spacing)
 
     def shares(self, coordinates: Array) -> Shares:
         """The patches that bear on some places."""
-        return self.partition.shares(self._mapped(coordinates))
+        return self.partition.shares(self.searched(coordinates))
 
     def _members(self, leaves: Array) -> list[Array]:
         centres, gaps = self.partition.centres[leaves], self.partition.gaps[leaves]

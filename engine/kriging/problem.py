@@ -92,6 +92,8 @@ class Targets:
     coordinates: Array
     design: Array
     cells: Array | None = None
+    #: Whether their variance will be given without the nugget, and so must be right by itself.
+    noiseless: bool = False
 
     def __len__(self) -> int:
         return len(self.coordinates)
@@ -99,7 +101,12 @@ class Targets:
     def take(self, rows: Array) -> Targets:
         """Some of the targets; a stack, if `rows` has two dimensions."""
         cells = None if self.cells is None else self.cells.take(rows, axis=0)
-        return Targets(self.coordinates.take(rows, axis=0), self.design.take(rows, axis=0), cells)
+        return Targets(
+            self.coordinates.take(rows, axis=0),
+            self.design.take(rows, axis=0),
+            cells,
+            self.noiseless,
+        )
 
     def support(self) -> list[tuple[float, Array]]:
         """Weights and points over which each target is an average."""

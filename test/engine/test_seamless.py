@@ -81,6 +81,27 @@ def test_with_an_error_for_each_sample():
     assert_all_sample_map(OrdinaryKriging(MODEL), samples, places_for(""))
 
 
+def variance_error(method, samples, places):
+    ours, whole = (replace(method, neighbours=n).fit(samples).predict(places) for n in (None, 0))
+    return rms(ours.sd**2 / whole.sd**2 - 1)
+
+
+@pytest.mark.parametrize("model", ["0.5 nugget + 0.5 matern(30)", MODEL])
+@pytest.mark.parametrize("side", [0, 1, 8, 25])
+def test_the_variance_without_the_nugget_and_over_cells(model, side):
+    samples, places = datasets.waves(datasets.layout("scattered", COUNT)), places_for("")[:150]
+    cells = np.tile(side * np.eye(2), (150, 1, 1)) if side else None
+    method = OrdinaryKriging(model, measurement_error=True)
+    assert variance_error(method, samples, Locations(places, cells=cells)) < 0.02
+
+
+@pytest.mark.parametrize("shape", ["gaussian(50)", "gaussian(30, azimuth=20, ratio=0.3)"])
+def test_the_variance_of_a_smooth_model_between_far_lines(shape):
+    points = np.c_[np.tile(np.linspace(0, 100, 330), 4), np.repeat([0, 20, 40, 100], 330)]
+    method = OrdinaryKriging(f"0.01 nugget + 1 {shape}")
+    assert variance_error(method, datasets.waves(points), places_for("")) < 0.02
+
+
 def test_a_single_transect_and_a_single_coordinate():
     along = np.random.default_rng(0).uniform(0, 100, COUNT)
     samples = datasets.waves(np.c_[along, 50 + 0 * along])
