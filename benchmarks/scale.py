@@ -23,8 +23,7 @@ def row(key: str, data: Survey, side: int, **settings: Any) -> tuple[Any, ...]:
 def million() -> Rows:
     for count, side in ((100_000, 1265), (1_000_000, 4000)):
         with survey(count) as data:
-            for key in ("ordinarykriging", "gaussianprocess"):
-                yield row(key, data, side)
+            yield row("ordinarykriging", data, side)
 
 
 def _every_method(count: int) -> Rows:

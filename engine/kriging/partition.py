@@ -39,9 +39,12 @@ class Shares(NamedTuple):
 
 
 class Partition:
-    """A binary tree of boxes for the points in `tree`, each leaf served by `count` of them."""
+    """A binary tree of boxes for the points in `tree`, each leaf served by `count` of them.
 
-    def __init__(self, tree: Any, count: int) -> None:
+    `overlap` scales the margins over which the leaves blend.
+    """
+
+    def __init__(self, tree: Any, count: int, overlap: float = 1.0) -> None:
         self._tree, self._count = tree, count
         # The root is four times the padded extent, so that its splits fall on the extent's edges
         # and the boxes grow gradually away from the data.
@@ -70,7 +73,9 @@ class Partition:
         self.gaps = self.emptiest * (self.emptiest > _GAP * reach * self.radii) / (usual or 1.0)
         # A weight must end inside the box's own samples, or it would blur those of its neighbours.
         roomy = np.clip((reach / 1.1 - 1) / 2, _MARGIN, _WIDEST_MARGIN)
-        self._margins = 2 * self._halves * np.where(self.gaps > 0, roomy, _MARGIN)[:, None]
+        self._margins = (
+            2 * overlap * self._halves * np.where(self.gaps > 0, roomy, _MARGIN)[:, None]
+        )
         self._low = self.centres - self._halves - self._margins
         self._high = self.centres + self._halves + self._margins
         self._limits = (self.centres[0] - self._halves[0], self.centres[0] + self._halves[0])

@@ -23,12 +23,12 @@ _THINNING, _THINNED_SAMPLES, _THINNED_LEVELS = 4, 40, 5
 class Patches(Neighbourhood):
     """Each patch kriges the residuals from one regional drift."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, overlap: float = 1.0) -> None:
         self.problem, self.regional = problem, Regional(problem)
         self._spacing = mean_spacing(problem.coordinates)
         points = self.searched(problem.coordinates)
         self.tree = search_tree(points)
-        self.partition = Partition(self.tree, min(PATCH_SAMPLES, len(points)))
+        self.partition = Partition(self.tree, min(PATCH_SAMPLES, len(points)), overlap)
         order = shuffled(problem.coordinates, 0)
         counts = [len(points) // _THINNING**level for level in range(1, _THINNED_LEVELS + 1)]
         self._thinned = [

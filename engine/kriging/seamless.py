@@ -15,12 +15,15 @@ from .patches import Patches
 from .problem import Problem, Targets
 from .wide_patches import WidePatches
 
+#: Patches agree far better on a variance than on a mean, so they need less room to blend.
+_OVERLAP = 0.35
+
 
 class Seamless(Patches):
     """The weights are solved when a map first needs them: leave-one-out needs only the patches."""
 
     def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
+        super().__init__(problem, _OVERLAP)
         self._threads, self._lock, self._solved = thread_count(), threading.Lock(), False
         self._mean: GlobalMean | None = None
 

@@ -18,9 +18,10 @@ from .summaries import Summaries
 #: sample. Its own samples do, unless that is over `_SLACK` times their reach.
 _ACROSS, _SLACK = 3.5, 1.45
 #: A smooth or noisy model needs a multiple of that. The least is taken whose variances are within
-#: `_CLOSE` of those at the last, in root mean square over some probes.
-_WIDTHS, _CLOSE = (1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 12.0), 0.007
-_PROBES, _PROBES_ALONG = 12, 5
+#: `_CLOSE` of those at the last, in root mean square over each kind of probe.
+_WIDTHS, _CLOSE = (1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 12.0), 0.008
+#: How many lie beside samples, as many between far ones, and how many all over their box.
+_PROBES, _SPREAD_PROBES = 12, 34
 #: A cell counts as a point up to this share of a patch's reach. Beyond, it takes in more samples.
 _POINT_LIKE, _MOST_SAMPLES = 0.125, 640
 
@@ -43,16 +44,19 @@ class WidePatches:
         self._reach = max(float(np.median(distances[:, -1])), least)
         side = max(np.quantile(distances[:, 4], 0.1), least)
         self._summaries = Summaries(patches.problem, tree.data, side)
-        self._probes = self._choose_probes(some[:_PROBES], found[:_PROBES, 4])
+        self._probes = self._choose_probes(some[:_PROBES], found[:_PROBES, 12])
         self._widths: dict[_Request, float] = {}
 
     def _choose_probes(self, some: Array, beside: Array) -> Targets:
         """Beside some samples, halfway between far ones, and all over their box."""
         problem = self._patches.problem
         points, dimensions = problem.coordinates, problem.coordinates.shape[1]
+        # By the golden ratio, so that no two lie on one line of the survey.
         shares = (
-            np.indices([_PROBES_ALONG] * dimensions).reshape(dimensions, -1).T + 0.5
-        ) / _PROBES_ALONG
+            (np.arange(_SPREAD_PROBES)[:, None] + 0.5)
+            * [1 / _SPREAD_PROBES, 0.618034][:dimensions]
+            % 1
+        )
         places = np.vstack(
             [
                 (points[np.r_[some, some]] + points[np.r_[beside, np.roll(some, 1)]]) / 2,
@@ -89,7 +93,8 @@ class WidePatches:
 
         def is_close(width: float) -> bool:
             change = self._solve(probes, request.radius, width) - widest
-            return np.mean((change / scale) ** 2) <= _CLOSE**2
+            kinds = np.split((change / scale) ** 2, [_PROBES, 2 * _PROBES])
+            return max(one.mean() for one in kinds) <= _CLOSE**2
 
         return next(filter(is_close, _WIDTHS[:-1]), _WIDTHS[-1])
 

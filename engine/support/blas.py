@@ -8,8 +8,7 @@ routines are called here by the addresses that scipy publishes for Cython.
 from __future__ import annotations
 
 import ctypes
-from functools import cache
-from itertools import repeat
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -38,17 +37,24 @@ def call(name: str, count: int, *arguments: str | int | float | Array) -> None:
     call this. An integer has 64 bits, which on a little-endian machine reads the same as 32.
     """
     routine = _routine(name)
-    for pointers in zip(*(_pointers(one, count) for one in arguments)):
+    pointers = [None if isinstance(one, np.ndarray) else _constant(one) for one in arguments]
+    moving = []
+    for place, one in enumerate(arguments):
+        if isinstance(one, np.ndarray):
+            pointers[place] = pointer = ctypes.c_void_p(one.ctypes.data)
+            if len(one) > 1:
+                moving.append((pointer, one.strides[0]))
+    for _ in range(count):
         routine(*pointers)
+        for pointer, step in moving:
+            pointer.value = (pointer.value or 0) + step
 
 
-def _pointers(argument: Any, count: int) -> Any:
-    if isinstance(argument, np.ndarray):
-        first, step = argument.ctypes.data, argument.strides[0]
-        if step and len(argument) > 1:
-            return map(ctypes.c_void_p, range(first, first + step * count, step))
-        return repeat(ctypes.c_void_p(first), count)
-    if isinstance(argument, str):
-        return repeat(argument.encode(), count)
-    kind: Any = ctypes.c_double if isinstance(argument, float) else ctypes.c_int64
-    return repeat(ctypes.byref(kind(argument)), count)
+@lru_cache(maxsize=4096, typed=True)
+def _constant(value: str | int | float) -> Any:
+    """Shared by all calls, so never for an argument that the routine sets."""
+    if isinstance(value, str):
+        return value.encode()
+    return ctypes.byref(
+        ctypes.c_double(value) if isinstance(value, float) else ctypes.c_int64(value)
+    )

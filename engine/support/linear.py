@@ -26,7 +26,9 @@ def product(left: Array, right: Array) -> Array:
     (rows, depth), columns = left.shape[-2:], right.shape[-1]
     if rows * depth * columns < _TINY or depth != right.shape[-2]:
         return left @ right
-    stack = np.broadcast_shapes(left.shape[:-2], right.shape[:-2])
+    stack = left.shape[:-2]
+    if stack != right.shape[:-2]:
+        stack = np.broadcast_shapes(stack, right.shape[:-2])
     (a, a_turned, a_step), (b, b_turned, b_step) = (_operand(one, stack) for one in (left, right))
     out = np.empty((*stack, rows, columns))
     flat = out.reshape(-1, rows, columns)
@@ -52,7 +54,9 @@ def _operand(matrices: Array, stack: tuple[int, ...]) -> tuple[Array, bool, int]
     shape = matrices.shape[-2:]
     if matrices.shape[:-2] != stack and matrices.size != shape[0] * shape[1]:
         matrices = np.broadcast_to(matrices, stack + shape)
-    matrices = np.require(matrices, float, "A").reshape(-1, *shape)
+    if matrices.dtype != float or not matrices.flags.aligned:
+        matrices = matrices.astype(float)
+    matrices = matrices.reshape(-1, *shape)
     for turned in (False, True):
         across, along = matrices.strides[1 + turned], matrices.strides[2 - turned]
         length = shape[1 - turned]

@@ -116,7 +116,16 @@ def _substituted(factors: Array, right: Array, turned: bool) -> Array:
 def _invert_factor(matrix: Array) -> None:
     """Turn one matrix into its whitener."""
     if len(matrix) <= _DIRECT:
-        call("dtrtri", 1, "U", "N", len(matrix), _cholesky(matrix[None]), len(matrix), 0)
+        call(
+            "dtrtri",
+            1,
+            "U",
+            "N",
+            len(matrix),
+            _cholesky(matrix[None]),
+            len(matrix),
+            np.zeros(1, np.int64),
+        )
         matrix *= np.tri(len(matrix), dtype=bool)
         return
     for rows in slices(len(matrix), _PANEL):

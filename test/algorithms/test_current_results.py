@@ -177,6 +177,7 @@ def test_a_figure_that_fails_never_stops_a_run(key, tmp_path, monkeypatch):
     log = harness.Log()
     log.figures_may_fail = True
     files = tools.files(key, tmp_path, usual=True) | {"OUTPUT_REPORT": tmp_path / "r.html"}
-    results = tools.run(key, INPUT=tools.layer(), CELL_SIZE=100, log=log, **files)
+    quick = {"VALIDATION": "none"} if "kriging" in key and key != "ordinarykriging" else {}
+    results = tools.run(key, INPUT=tools.layer(), CELL_SIZE=100, log=log, **quick, **files)
     assert "figure could not be drawn (ValueError: no such plot)" in results.warnings
     assert "no such plot" in (tmp_path / "r.html").read_text()

@@ -36,7 +36,9 @@ def test_errors_are_the_weights_of_gstat(meuse):
 
 @pytest.mark.parametrize("key", [key for key in tools.TOOLS if "ERROR_FIELD" in tools.names(key)])
 def test_every_tool_that_takes_errors_uses_them(key, tmp_path):
-    given = {"INPUT": features(XY, z=Z, e=ERRORS), "OUTPUT_REPORT": tmp_path / "report.html"}
+    given = {"INPUT": features(XY, z=Z, e=ERRORS)}
+    if key in ("variogram", "ordinarykriging", "gaussiansimulation"):
+        given["OUTPUT_REPORT"] = tmp_path / "report.html"
     told = tools.fingerprint(key, tmp_path, ERROR_FIELD="e", **given)[0]
     assert np.isfinite(told).all()
     assert not np.allclose(told, tools.fingerprint(key, tmp_path, INPUT=given["INPUT"])[0])

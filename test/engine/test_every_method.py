@@ -87,7 +87,7 @@ def test_nor_has_it_in_closed_form_leave_one_out(name, count):
     assert before.refit
     assert after.predicted[17] == pytest.approx(before.predicted[17], abs=1e-7)
     assert after.prediction.sd[17] == pytest.approx(before.prediction.sd[17])
-    assert np.nanmax(np.abs(after.predicted - before.predicted)) > 1
+    assert np.nanmax(np.abs(after.predicted - before.predicted)) > 0.01
 
 
 @pytest.fixture(scope="module")

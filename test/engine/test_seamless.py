@@ -15,7 +15,7 @@ MODEL = "0.1 nugget + 1 exponential(15)"
 COUNT = 1500
 
 
-def assert_all_sample_map(method, samples, places, slopes=0.03):
+def assert_all_sample_map(method, samples, places):
     """Slopes are over short steps east and north."""
     points = np.vstack([places, places + np.array([0.1, 0]), places + np.array([0, 0.1])])
     covariates = np.sin(points[:, 0] / 9) if samples.columns else None
@@ -24,9 +24,11 @@ def assert_all_sample_map(method, samples, places, slopes=0.03):
         for n in (None, 0)
     )
     true, wrong = (m.reshape(3, -1) for m in (whole.mean, ours.mean - whole.mean))
-    assert 0 < rms(wrong[1:] - wrong[0]) < slopes * rms(true[1:] - true[0])
+    assert 0 < rms(wrong[1:] - wrong[0]) < 0.03 * rms(true[1:] - true[0])
     assert rms(wrong) < 0.005 * samples.values.std()
-    assert rms(ours.sd**2 / whole.sd**2 - 1) < 0.02
+    # A zonal structure ties samples together along the whole survey, which no patch can see.
+    zonal = any(one.zonal for one in method.variogram.structures)
+    assert rms(ours.sd**2 / whole.sd**2 - 1) < (0.05 if zonal else 0.02)
 
 
 def places_for(name):
