@@ -24,12 +24,8 @@ def dual_weights(
     Every step keeps the weights orthogonal to the drift terms, so one solve gives both.
     """
     weights, coefficients = np.zeros(len(problem)), np.zeros(problem.design.shape[1])
-    residuals, direction, change = (
-        problem.values.copy(),
-        np.zeros(len(problem)),
-        np.zeros(len(problem)),
-    )
-    first, curvature = None, 1.0
+    direction, change = np.zeros((2, len(problem)))
+    residuals, first, curvature = problem.values.copy(), None, 1.0
     for _ in range(_MOST_STEPS):
         checkpoint()
         guess, drift = precondition(residuals)

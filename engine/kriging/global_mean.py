@@ -69,12 +69,12 @@ class GlobalMean:
             return product(weights[rows], problem.covariance.between(points[rows], places))
 
         exact = np.sum(quiet_map(plain, slices(len(points), 1000)), axis=0)
-        true, wrong = (
-            ((np.diff(sums.reshape(2, -1), axis=0)[0] / steps[:, 0]).reshape(2, -1) ** 2).sum(
-                axis=1
-            )
-            for sums in (exact, self._sum(places) - exact)
-        )
+
+        def squared_slopes(sums: Array) -> Array:
+            slopes = (sums[len(starts) :] - sums[: len(starts)]) / steps[:, 0]
+            return (slopes**2).reshape(2, -1).sum(axis=1)
+
+        true, wrong = squared_slopes(exact), squared_slopes(self._sum(places) - exact)
         # Between two distant fields the map is level, and no slope there matters.
         return float(np.sqrt(wrong / np.maximum(true, 1e-3 * true.max() + 1e-300)).max())
 

@@ -11,18 +11,19 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import Callable
 
 import numpy as np
 
 from ..support.arrays import Array, slices
 from ..support.packages import fft, sparse
-from ..support.parallel import thread_count
+from ..support.parallel import quiet_map
 from ..support.progress import checkpoint
 
 Kernel = Callable[[Array], Array]
 
-_POINTS = 6
+_POINTS, _STRIP = 6, 200_000
 #: A stencil reaches this many nodes past its first, and starts this many before its point.
 _OVERHANG, _LEAD = _POINTS - 1, _POINTS // 2 - 1
 # Row i holds the polynomial, in a point's place within its cell, that weights node i.
@@ -54,44 +55,62 @@ class Stencils:
         self._shape, self._width = shape, shape[2]
         self._span = math.prod(shape) - _OVERHANG * self._width
         first = (lattices * shape[1] + cells[:, 0] - _LEAD) * self._width + cells[:, 1] - _LEAD
-        self._down, along = (_weights(positions[:, axis] - cells[:, axis]) for axis in (0, 1))
+        self._down, along = positions[:, 0] - cells[:, 0], np.empty((len(first), _POINTS))
+        for column, weights in zip(along.T, _weights(positions[:, 1] - cells[:, 1])):
+            column[:] = weights
         columns = first.astype(np.int32)[:, None] + np.arange(_POINTS, dtype=np.int32)
         starts = np.arange(0, columns.size + 1, _POINTS, dtype=np.int32)
         self._along = sparse.csr_matrix(
-            (along.T.ravel(), columns.ravel(), starts), (len(first), self._span)
+            (along.ravel(), columns.ravel(), starts), (len(first), self._span)
         )
 
     def spread(self, charges: Array) -> Array:
         """The nodes' charges."""
         nodes = np.zeros(math.prod(self._shape))
-        for row, weights in enumerate(self._down):
+        for row, weights in enumerate(_weights(self._down)):
             nodes[row * self._width :][: self._span] += (charges * weights) @ self._along
         return nodes.reshape(self._shape)
 
     def gather(self, nodes: Array) -> Array:
         """The points' values."""
-        total, flat = np.zeros(self._down.shape[1]), nodes.ravel()
-        for row, weights in enumerate(self._down):
+        total, flat = np.zeros(len(self._down)), nodes.ravel()
+        for row, weights in enumerate(_weights(self._down)):
             total += weights * (self._along @ flat[row * self._width :][: self._span])
         return total
 
 
-def _weights(fractions: Array) -> Array:
-    total = np.tile(_SPLINES[:, -1:], len(fractions))
-    for column in _SPLINES.T[-2::-1]:
-        total *= fractions
-        total += column[:, None]
-    return total
+def _weights(fractions: Array) -> Iterator[Array]:
+    """Those of each node in turn."""
+    for spline in _SPLINES:
+        total = np.full(len(fractions), spline[-1])
+        for coefficient in spline[-2::-1]:
+            total *= fractions
+            total += coefficient
+        yield total
 
 
-def _convolved(charges: Array, spectrum: Array, size: tuple[int, int], rows: int) -> Array:
-    """The first `rows` of a cyclic convolution. Rows that are zero or unwanted are skipped."""
-    workers = thread_count() if charges.size > 100_000 else 1
-    waves = fft.fft(fft.rfft(charges, size[1], workers=workers), size[0], -2, workers=workers)
-    checkpoint()
-    waves *= spectrum
-    waves = fft.ifft(waves, axis=-2, overwrite_x=True, workers=workers)
-    return fft.irfft(waves[..., :rows, :], size[1], workers=workers)
+def _convolved(
+    charges: Array, spectrum: Array, size: tuple[int, int], kept: tuple[int, int]
+) -> Array:
+    """The first rows and columns of a cyclic convolution, in strips that spare memory."""
+    count, rows = charges.shape[:2]
+    waves = np.empty((count, max(rows, kept[0]), size[1] // 2 + 1), dtype=complex)
+    found = np.empty((count, *kept))
+
+    def along(part: slice) -> None:
+        waves[:, part] = fft.rfft(charges[:, part], size[1])
+
+    def down(part: slice) -> None:
+        strip = fft.fft(waves[:, :rows, part], size[0], 1)
+        strip *= spectrum[:, part]
+        waves[:, : kept[0], part] = fft.ifft(strip, axis=1, overwrite_x=True)[:, : kept[0]]
+
+    def back(part: slice) -> None:
+        found[:, part] = fft.irfft(waves[:, part], size[1])[..., : kept[1]]
+
+    for step, length in ((along, rows), (down, waves.shape[2]), (back, kept[0])):
+        quiet_map(step, slices(length, _STRIP // (count * max(size))))
+    return found
 
 
 def _spectrum(kernel: Kernel, spacing: float, size: tuple[int, int]) -> Array:
@@ -195,7 +214,7 @@ class Sheet(Lattice):
         spectrum = _spectrum(kernel, self.spacing, (down, along))
 
         def convolve(charges: Array) -> Array:
-            return _convolved(charges, spectrum, (down, along), sides[0])[..., : sides[1]].copy()
+            return _convolved(charges, spectrum, (down, along), sides)
 
         return convolve
 
@@ -256,7 +275,7 @@ class Tiles(Lattice):
         def convolve(charges: Array) -> Array:
             blocks = np.zeros((len(self._blocks), *charges.shape[1:]))
             for part in slices(len(charges), 1_000_000 // window**2):
-                windows = _convolved(charges[part], spectrum, (window, window), window)
+                windows = _convolved(charges[part], spectrum, (window, window), (window, window))
                 for own, (down, along) in zip(places[part].T, side * _CORNERS):
                     piece = windows[:, down:, along:][:, : side + _OVERHANG, : side + _OVERHANG]
                     blocks[own, : piece.shape[1], : piece.shape[2]] += piece

@@ -27,13 +27,13 @@ class _Factor:
     """V, with VᵀV about the precision of a problem's measurements."""
 
     def __init__(self, problem: Problem) -> None:
-        order, count = shuffled(problem.coordinates, 0).astype(np.int32), len(problem)
         with stage(0.0, 0.0):
-            steps = Sequence(problem.take(order), 0, _NEIGHBOURS)
-        back, width = np.argsort(order), steps.weights.shape[1]
-        self._scales = np.maximum(steps.variances, 1e-12 * steps.variances[0])[back] ** -0.5
-        rows = (steps.weights[back].ravel(), order[steps.neighbours[back]].ravel())
-        self._weights = sparse.csr_matrix((*rows, width * np.arange(count + 1)), (count, count))
+            steps = Sequence(problem, 0, _NEIGHBOURS, shuffled(problem.coordinates, 0))
+        count, width = steps.weights.shape
+        self._scales = np.maximum(steps.variances, 1e-12 * steps.variances.max()) ** -0.5
+        starts = width * np.arange(count + 1, dtype=np.int32)
+        rows = (steps.weights.ravel(), steps.neighbours.ravel(), starts)
+        self._weights = sparse.csr_matrix(rows, (count, count))
 
     def times(self, values: Array) -> Array:
         return ((values - self._weights @ values).T * self._scales).T

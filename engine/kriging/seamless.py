@@ -2,53 +2,35 @@
 
 from __future__ import annotations
 
-import threading
-from typing import Any
+from functools import partial
 
 from ..core.method import Note
 from ..support.arrays import Array
+from ..support.deferred import Deferred
 from ..support.language import tr
-from ..support.parallel import thread_count, use_threads
-from ..support.progress import stage
-from .global_mean import GlobalMean, global_mean
+from .global_mean import global_mean
 from .patches import Patches
-from .problem import Problem, Targets
+from .problem import Neighbourhood, Problem, Targets
 from .wide_patches import WidePatches
 
 #: Patches agree far better on a variance than on a mean, so they need less room to blend.
 _OVERLAP = 0.35
 
 
-class Seamless(Patches):
+class Seamless(Neighbourhood):
     """The weights are solved when a map first needs them: leave-one-out needs only the patches."""
 
     def __init__(self, problem: Problem) -> None:
-        super().__init__(problem, _OVERLAP)
-        self._threads, self._lock, self._solved = thread_count(), threading.Lock(), False
-        self._mean: GlobalMean | None = None
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Solved first, or every worker of a cluster would solve it again."""
-        self._solve()
-        return {name: value for name, value in vars(self).items() if name != "_lock"}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _lock=threading.Lock())
-
-    def _solve(self) -> GlobalMean | None:
-        # Any other thread that needs it waits here, so this one may take their place.
-        with self._lock, use_threads(self._threads), stage(0.0, 0.0):
-            if not self._solved:
-                self._mean = global_mean(self.problem)
-                self._wide, self._solved = WidePatches(self), True
-        return self._mean
+        self._patches = Patches(problem, _OVERLAP)
+        self._mean = Deferred(partial(global_mean, problem))
+        self._wide = Deferred(partial(WidePatches, self._patches))
 
     def describe(self) -> str:
-        if self._solved and self._mean is None:
-            return super().describe()
+        if self.warnings():
+            return self._patches.describe()
         return tr(
             "all {count} samples for the values, and overlapping patches for their uncertainty",
-            count=len(self.problem),
+            count=len(self._patches.problem),
         )
 
     def warnings(self) -> tuple[Note, ...]:
@@ -56,13 +38,16 @@ class Seamless(Patches):
             "This variogram is too ill-conditioned for the fast all-sample solution, so the map "
             "is blended from local patches, which a hillshade may show. A larger nugget mends that."
         )
-        return (Note(text, warning=True),) if self._solved and self._mean is None else ()
+        return (Note(text, warning=True),) if None in self._mean.made else ()
 
     def coefficients(self) -> Array:
-        mean = self._solve()
-        return mean.coefficients if mean else super().coefficients()
+        mean = self._mean.get()
+        return mean.coefficients if mean else self._patches.coefficients()
 
     def estimate(self, targets: Targets) -> tuple[Array, Array]:
-        mean = self._solve()
-        values = mean.at(targets) if mean else super().estimate(targets)[0]
-        return values, self._wide.variances(targets)
+        self._mean.start()
+        variances, mean = self._wide.get().variances(targets), self._mean.get()
+        return mean.at(targets) if mean else self._patches.estimate(targets)[0], variances
+
+    def leave_one_out(self, indices: Array) -> tuple[Array, Array]:
+        return self._patches.leave_one_out(indices)

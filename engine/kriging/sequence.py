@@ -23,45 +23,44 @@ _STEPS_PER_TASK = 4096
 class Sequence:
     """A step for each point of a problem from `first` on, with any drift estimated at each step.
 
+    The points are taken in `order`, if there is one, but the results keep the problem's numbers.
     A step with fewer predecessors than `count` has zero weights for the rest. Its variance is that
     of the measurement, were the drift known.
     """
 
-    def __init__(self, problem: Problem, first: int, count: int) -> None:
+    def __init__(
+        self, problem: Problem, first: int, count: int, order: Array | None = None
+    ) -> None:
         total, count = len(problem), min(count, len(problem) - 1)
+        order = np.arange(total) if order is None else order
         self.neighbours = np.zeros((total - first, count), dtype=np.int32)
         self.weights = np.zeros((total - first, count))
         points, covariance = problem.coordinates, problem.covariance
         self.variances = covariance.nuggets(points[first:]) + problem.noise[first:]
-        searched, start = covariance.searched(points, mean_spacing(points)), first
+        searched, start = covariance.searched(points[order], mean_spacing(points)), first
         if not first:
-            self.variances[0] += covariance.variances(points[:1])[0]
+            self.variances[order[0]] += covariance.variances(points[order[:1]])[0]
             start = 1
         while start < total:
             # Until there are enough predecessors, each step has one neighbour more than the last.
             stop = start + 1 if start < count else min(math.ceil(start * _growth(start)), total)
             with stage((start - first) / (total - first), (stop - first) / (total - first)):
-                self._solve(problem, search_tree(searched[:stop]), start, min(count, start))
+                self._solve(problem, order, search_tree(searched[:stop]), start)
             start = stop
 
-    def _solve(self, problem: Problem, tree: Any, start: int, count: int) -> None:
+    def _solve(self, problem: Problem, order: Array, tree: Any, start: int) -> None:
         """The steps from `start` to the end of the tree."""
         in_place = tree.indices[tree.indices >= start]  # the tree's order keeps queries in cache
-        first, targets = (
-            len(problem) - len(self.weights),
-            Targets(problem.coordinates, problem.design),
-        )
+        first, count = len(problem) - len(self.weights), min(self.weights.shape[1], start)
+        targets = Targets(problem.coordinates, problem.design)
 
         def run(part: slice) -> None:
-            nodes = in_place[part]
-            found = _earlier(tree, nodes, count)
+            nodes, found = order[in_place[part]], order[_earlier(tree, in_place[part], count)]
             for rows in slices(len(nodes), 500_000 // count**2):
                 checkpoint()
-                own = targets.take(nodes[rows, None])
-                weights, variances = Systems(
-                    problem, found[rows], own.design.shape[2], own
-                ).weights(own)
-                steps = nodes[rows] - first
+                own, steps = targets.take(nodes[rows, None]), nodes[rows] - first
+                systems = Systems(problem, found[rows], own.design.shape[2], own)
+                weights, variances = systems.weights(own)
                 self.neighbours[steps, :count] = found[rows]
                 self.weights[steps, :count] = weights[..., 0]
                 self.variances[steps] += np.maximum(variances[:, 0], 0.0)

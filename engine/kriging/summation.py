@@ -172,14 +172,16 @@ class Summation:
     def _near_matrix(self, rows: slice) -> Any:
         points = self._points[rows]
         own, others, values = map(np.concatenate, zip(*self._pairs(points)))
-        order = np.argsort(own.astype(np.uint16), kind="stable")
+        order = np.argsort(own.astype(np.uint16), kind="stable")  # a radix sort, in 16 bits
         starts = np.searchsorted(own[order], np.arange(len(points) + 1))
         return sparse.csr_matrix(
-            (values[order], others[order], starts), (len(points), len(self._points))
+            (values[order].astype(np.float32), others[order], starts),
+            (len(points), len(self._points)),
         )
 
     def operator(self) -> Callable[[Array], Array]:
         """From the samples' charges to the sums at the samples."""
+        # The near pairs add so little that single precision holds them.
         near = quiet_map(self._near_matrix, slices(len(self._points), _TARGETS_PER_STEP))
         far = [one.lattice.operator(one.kernel, self._points, one.sources) for one in self._levels]
 

@@ -42,7 +42,7 @@ class WidePatches:
         distances, found = nearest(tree, tree.data[some], PATCH_SAMPLES)
         least = 1e-8 * np.ptp(tree.data)
         self._reach = max(float(np.median(distances[:, -1])), least)
-        side = max(np.quantile(distances[:, 4], 0.1), least)
+        side = max(np.quantile(distances[:, 12], 0.1), least)
         self._summaries = Summaries(patches.problem, tree.data, side)
         self._probes = self._choose_probes(some[:_PROBES], found[:_PROBES, 12])
         self._widths: dict[_Request, float] = {}

@@ -78,25 +78,26 @@ class Smoother(Method):
         return FittedSmoother(self, samples.without_covariates(), self._sectors)
 
 
+def _neighbour_count(asked: int | None, count: int) -> int:
+    """Left to itself, it falls steeply with the number of samples, but without a jump."""
+    if asked is None:
+        falling = sizes.SMOOTH_ALL_SAMPLES * (sizes.SMOOTH_ALL_SAMPLES / count) ** 9
+        asked = max(math.ceil(falling), _NEAREST_AT_SIZE)
+    return min(asked or count, count)
+
+
 class FittedSmoother(Fitted):
     """The setting, and the uncertainty that its leave-one-out errors support."""
 
     def __init__(self, method: Smoother, samples: Samples, sectors: int) -> None:
         self.samples, self._method = samples, method
-        # Steep, but without a jump.
-        falling = sizes.SMOOTH_ALL_SAMPLES * (sizes.SMOOTH_ALL_SAMPLES / len(samples)) ** 9
-        automatic = max(math.ceil(falling), _NEAREST_AT_SIZE)
-        self._count = min(
-            automatic if method.neighbours is None else method.neighbours or len(samples),
-            len(samples),
-        )
+        self._count = _neighbour_count(method.neighbours, len(samples))
         dense = self._count > _MOST_FROM_TREE and method.neighbours is None
         self._search = None
         if self._count < len(samples) and not dense:
             self._search = Neighbours(samples.coordinates, self._count, None, sectors)
-        rows = shuffled(samples.coordinates, 0)[
-            : min(sizes.MOST_FOR_TUNING, 4_000_000 // self._width())
-        ]
+        tried = min(sizes.MOST_FOR_TUNING, 4_000_000 // self._width())
+        rows = shuffled(samples.coordinates, 0)[:tried]
         distances, values = self._around(samples.coordinates[rows], rows)
         name, choices = method.settings(samples)
         self.curve: Curve = try_values(
