@@ -13,6 +13,7 @@ import numpy as np
 from ..covariance import Stationary
 from ..support.arrays import Array, nearest, search_tree, shuffled, slices
 from ..support.linear import product
+from ..support.memory import release_freed_memory
 from ..support.parallel import quiet_map
 from ..support.progress import checkpoint
 from .dual import dual_weights
@@ -28,6 +29,8 @@ _MOST_NODES = 6_000_000
 _GOOD_AT_FIRST, _GOOD_LATER, _USELESS = 0.015, 0.008, 0.15
 #: The plain sum costs as much as the rest, unless a large survey is probed at fewer places.
 _MOST_PROBES, _FEWEST_PROBES, _PROBED_PAIRS = 128, 40, 600_000
+#: From about here on, the solver's memory is worth the time that it takes to release it.
+_HEAVY = 200_000
 
 
 class GlobalMean:
@@ -44,7 +47,11 @@ class GlobalMean:
             self.error = self._slope_error(problem, weights)
 
     def _solve(self, problem: Problem, precondition: Preconditioner) -> tuple[Array, Array] | None:
-        operators = [one.operator() for one in self._sums]
+        operators = []
+        for one in self._sums:
+            _make_room(problem)
+            operators.append(one.operator())
+        _make_room(problem)
         noise = problem.noise + problem.covariance.nugget
         return dual_weights(
             problem, lambda x: sum((apply(x) for apply in operators), noise * x), precondition
@@ -90,6 +97,11 @@ class GlobalMean:
         return np.concatenate(quiet_map(part, slices(len(targets), 16_384)))
 
 
+def _make_room(problem: Problem) -> None:
+    if len(problem) > _HEAVY:
+        release_freed_memory()
+
+
 def global_mean(problem: Problem) -> GlobalMean | None:
     """None if no lattice that can be afforded is fine enough."""
     problem = problem.take(search_tree(problem.coordinates).indices)  # which keeps work in cache
@@ -98,6 +110,7 @@ def global_mean(problem: Problem) -> GlobalMean | None:
     # A spherical model bends sharply at its range, which the coarsest lattice seldom catches.
     structures = cast(Stationary, problem.covariance).variogram.structures
     bends = finer and any(one.family == "spherical" for one in structures)
+    _make_room(problem)
     precondition, best = Preconditioner(problem), None
     for fineness in finer if bends else [first, *finer]:
         attempt = GlobalMean(problem, precondition, fineness)
@@ -105,4 +118,5 @@ def global_mean(problem: Problem) -> GlobalMean | None:
             best = attempt
         if attempt.error < (_GOOD_AT_FIRST if fineness is first else _GOOD_LATER):
             break
+    _make_room(problem)
     return best

@@ -13,8 +13,7 @@ from contextvars import ContextVar, copy_context
 from functools import cache
 from typing import Any, Callable, TypeVar
 
-import numpy as np
-
+from .memory import keep_working_memory
 from .packages import cython_blas, scipy, threadpoolctl
 from .progress import checkpoint, stage
 
@@ -50,15 +49,6 @@ def use_threads(count: int | None) -> Iterator[None]:
         yield
     finally:
         _threads.reset(token)
-
-
-@cache
-def _keep_working_memory() -> None:
-    """Stop glibc from returning each step's arrays to the system, which doubles the time.
-
-    It keeps blocks up to the size of the largest one that it has seen freed, 32 MB at most.
-    """
-    np.empty(30_000_000, dtype=np.uint8)
 
 
 @cache
@@ -111,7 +101,7 @@ class _SerialBlas:
             if not self._users and _blas_controller():
                 self._limit = _blas_controller().limit(limits=1, user_api="blas")
             self._users += 1
-            _keep_working_memory()
+            keep_working_memory()
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
