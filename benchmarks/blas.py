@@ -46,9 +46,8 @@ def in_the_program() -> Iterator[tuple[Any, ...]]:
     for key, _, count in CASES:
         with survey(count) as data:
             libraries = "", find_library("openblas")
-            pairs = [
-                [seconds(key, data.parameters(500), one) for one in libraries] for _ in range(2)
-            ]
+            given = data.parameters(500, VALIDATION="none")
+            pairs = [[seconds(key, given, one) for one in libraries] for _ in range(2)]
             yield row(key, count, pairs)
 
 
@@ -61,6 +60,6 @@ def without_any(pythons: list[str]) -> Iterator[tuple[Any, ...]]:
 
 
 if __name__ == "__main__":
-    print_table("Default run | Samples | As it comes | OpenBLAS first | Ratio", in_the_program())
+    print_table("Algorithm | Samples | As it comes | OpenBLAS first | Ratio", in_the_program())
     if sys.argv[1:]:
         print_table("Engine | Samples | No BLAS | OpenBLAS | Ratio", without_any(sys.argv[1:]))
