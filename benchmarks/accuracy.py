@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import Any
 
@@ -72,12 +71,11 @@ def satellite(folder: Path) -> None:
         ]
 
         def row(key: str) -> tuple[str, ...]:
-            start = time.perf_counter()
             found = on_targets(key, *layers, "temperature", CONFIDENCE=95)
             scores = (f"{found[name]:.3f}" for name in ("mae", "rmse", "crps", "iscore"))
-            return f"`{key}`", *scores, f"{time.perf_counter() - start:.0f} s"
+            return f"`{key}`", *scores
 
-        header = "Method | MAE | RMSE | CRPS | Interval score | Time"
+        header = "Method | MAE | RMSE | CRPS | Interval score"
         print_table(header, map(row, ("universalkriging", "autointerpolate")))
 
 

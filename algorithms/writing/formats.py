@@ -19,8 +19,8 @@ _RASTER_FORMATS = (
     *(("GTiff", "tif"), ("GTiff", "tiff"), ("COG", "tif"), ("GPKG", "gpkg"), ("AAIGrid", "asc")),
     *(("EHdr", "bil"), ("HFA", "img"), ("netCDF", "nc"), ("SAGA", "sdat")),
 )
-# Not MapInfo, which changes the datum of some CRSs.
-_VECTOR_FORMATS = "gpkg shp csv fgb geojson gml kml ods sqlite xlsx"
+# Not MapInfo, which changes the datum of some CRSs, nor KML, whose fields some GDALs do not read.
+_VECTOR_FORMATS = "gpkg shp csv fgb geojson gml ods sqlite xlsx"
 _UNTYPED = ("AAIGrid", "XYZ", "netCDF")
 
 

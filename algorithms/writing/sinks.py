@@ -95,7 +95,11 @@ def write_table(staged: Path, address: Address, table: Table) -> None:
     finally:
         sip.delete(writer)  # closes the file, though a traceback still refers to it
     # The writer reports success on a full disk. Some formats cannot be opened without rows.
-    if count and ending[1:] in (*vector_extensions(), "tab") and _rows_in(staged, address) != count:
+    if (
+        count
+        and ending[1:] in (*vector_extensions(), "tab", "kml")
+        and _rows_in(staged, address) != count
+    ):
         raise unwritable(address.path, cut_short())
 
 

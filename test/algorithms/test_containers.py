@@ -122,7 +122,7 @@ def test_layers_are_added_together_or_not_at_all(tmp_path):
     assert_untouched(path)
 
 
-@pytest.mark.parametrize("ending", ["xlsx", "ods", "gml"])
+@pytest.mark.parametrize("ending", ["xlsx", "ods", "kml"])
 def test_any_other_file_of_several_layers_is_refused(ending, tmp_path):
     path, samples = tmp_path / f"book.{ending}", harness.save(tools.layer(), tmp_path / "s.gpkg")
     gdal.VectorTranslate(samples, samples, layerName="costs", accessMode="update")
