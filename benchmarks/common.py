@@ -8,6 +8,7 @@ import multiprocessing
 import os
 import re
 import statistics
+import sysconfig
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -128,7 +129,7 @@ def measure_inside(
     """Time our own work in a new `qgis_process`, with the libraries that the program loads."""
     path = profile().plugins / "job.json"
     job = {
-        "folders": [str(HERE), str(HERE.parent / "test")],
+        "folders": [str(HERE), str(HERE.parent / "test"), sysconfig.get_path("purelib")],
         "module": Path(inspect.getfile(prepare)).stem,
         "function": prepare.__name__,
         "arguments": arguments,
