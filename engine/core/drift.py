@@ -52,7 +52,12 @@ class Drift:
         names += self._encoder.names
         floors = [_LEAST_SPREAD[len(axes)] for axes in self._terms]
         floors += [_LEAST_COVARIATE_SPREAD] * len(self._encoder.names)
-        self._kept = _independent(self._all_terms(samples.locations), floors)
+        # Two degrees of freedom are left for the variogram, but a plane is never cut in half.
+        plane = sum(len(axes) < 2 for axes in self._terms)
+        most = max(len(samples) - 2, plane)
+        if most < len(self._terms):
+            floors[plane : len(self._terms)] = [np.inf] * (len(self._terms) - plane)
+        self._kept = _independent(self._all_terms(samples.locations), floors, most)
         self.names = [names[index] for index in self._kept]
         expected = self._last_classes(samples)
         dropped = [n for i, n in enumerate(names) if i not in self._kept and i not in expected]
@@ -103,8 +108,8 @@ def _axis_name(axis: int) -> str:
     return "xyz"[axis] if axis < 3 else f"x{axis + 1}"
 
 
-def _independent(design: Array, floors: list[float]) -> list[int]:
-    """Gram-Schmidt in the given order, leaving two degrees of freedom for the variogram."""
+def _independent(design: Array, floors: list[float], most: int) -> list[int]:
+    """Gram-Schmidt in the given order, until `most` columns are kept."""
     count = len(design)
     kept: list[int] = []
     basis = np.empty((design.shape[1], count))
@@ -113,7 +118,7 @@ def _independent(design: Array, floors: list[float]) -> list[int]:
         for _ in range(2):
             column = column - (earlier @ column) @ earlier
         norm = np.linalg.norm(column)
-        if norm > floor * np.sqrt(count) and len(kept) < max(count - 2, 1):
+        if norm > floor * np.sqrt(count) and len(kept) < most:
             basis[len(kept)] = column / norm
             kept.append(index)
     return kept

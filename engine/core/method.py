@@ -87,12 +87,18 @@ class Fitted(ABC):
 
     def leave_one_out(self, indices: Array) -> Prediction:
         """Predict the chosen samples, each from all the others, with the settings as fitted."""
+        return self.leave_out(indices)
+
+    def leave_out(self, indices: Array, folds: Array | None = None) -> Prediction:
+        """The same; or given a fold for every sample, each from those of the other folds."""
+        if folds is None and type(self).leave_one_out is not Fitted.leave_one_out:
+            return self.leave_one_out(indices)  # all that a subclass from outside need have
         raise NotImplementedError
 
-    def held_out(self, indices: Array) -> Prediction:
-        """`leave_one_out`, as the distribution of each measurement with its own error."""
+    def held_out(self, indices: Array, folds: Array | None = None) -> Prediction:
+        """`leave_out`, as the distribution of each measurement with its own error."""
         errors = self.samples.errors
-        return self.leave_one_out(indices).measured(None if errors is None else errors[indices])
+        return self.leave_out(indices, folds).measured(None if errors is None else errors[indices])
 
     def trend(self, locations: Locations) -> Array:
         """The large-scale part of the prediction, where the method has one."""

@@ -98,6 +98,8 @@ class Samples:
     `weights` are declustering weights: they shape distributions and means, not kriging weights.
     `columns` names the covariates, which are numeric unless it says otherwise.
     `errors` are the standard deviations of the measurements, in the units of the values.
+    `bounds` is -1 where the truth lies below the value, 1 where above, and 0 for a measurement.
+    `Censored` and `Automatic` use it; any other method takes such a limit for the value.
     """
 
     coordinates: Array
@@ -107,10 +109,11 @@ class Samples:
     domains: Array | None = None
     columns: tuple[Covariate, ...] = ()
     errors: Array | None = None
+    bounds: Array | None = None
 
     def __post_init__(self) -> None:
         _freeze(self, "coordinates", 2)
-        for name in ("values", "weights", "covariates", "domains", "errors"):
+        for name in ("values", "weights", "covariates", "domains", "errors", "bounds"):
             _freeze(self, name, 2 if name == "covariates" else 1, len(self))
         for name in ("coordinates", "values", "weights", "covariates", "errors"):
             array = getattr(self, name)
@@ -125,6 +128,8 @@ class Samples:
             raise KrigboxError(tr("Some weights are negative. Give weights of zero or more."))
         if self.errors is not None and (self.errors < 0).any():
             raise KrigboxError(tr("Some errors are negative. Give standard deviations."))
+        if self.bounds is not None and not np.isin(self.bounds, (-1, 0, 1)).all():
+            raise KrigboxError(tr("Give each bound as -1, 0 or 1."))
         count = 0 if self.covariates is None else self.covariates.shape[1]
         if not self.columns:
             unnamed = tuple(Covariate(f"covariate {i + 1}") for i in range(count))
@@ -152,10 +157,17 @@ class Samples:
         """The variance of each measurement; zero where none is given."""
         return np.broadcast_to(0.0, len(self)) if self.errors is None else self.errors**2
 
+    @property
+    def censored(self) -> bool:
+        """Whether any value is only a bound."""
+        return self.bounds is not None and bool(self.bounds.any())
+
     def take(self, rows: Array | slice) -> Samples:
         """The chosen rows."""
         return _take(
-            self, ("coordinates", "values", "weights", "covariates", "domains", "errors"), rows
+            self,
+            ("coordinates", "values", "weights", "covariates", "domains", "errors", "bounds"),
+            rows,
         )
 
     def with_values(self, values: Array) -> Samples:

@@ -30,6 +30,8 @@ def trend_share(samples: Samples) -> float:
     """The share of the variance that a plane explains, adjusted for its terms."""
     plain = samples.without_covariates()
     design = Drift(plain, "linear").design(plain.locations)
+    if design.shape[1] >= len(samples):  # a plane passes through any three values
+        return 0.0
     total = samples.values.var(ddof=1)
     left = least_squares_residuals(design, samples.values).var(ddof=design.shape[1])
     return float(1 - left / total) if total else 0.0
@@ -60,27 +62,36 @@ def no_structure_warning() -> str:
     )
 
 
-def fit_advice(variogram: Variogram, residuals: Samples, gain: float) -> tuple[Note, ...]:
+def little_left_note() -> Note:
+    """For residuals without structure, which are no fault where the trend has taken it."""
+    return Note(tr("The trend leaves little structure, so kriging adds little to it."))
+
+
+def fit_advice(
+    variogram: Variogram, residuals: Samples, gain: float, detrended: bool
+) -> tuple[Note, ...]:
     """`gain` is the log likelihood of the model above that of uncorrelated values."""
-    notes = []
+    notes, some = [], residuals.at_most(sizes.MOST_FOR_ADVICE)
+    share, structured = trend_share(some), gain >= _STRUCTURE_GAIN
     if len(residuals) < FEW_SAMPLES:
         notes.append(Note(few_samples_warning(len(residuals)), warning=True))
-    if gain < _STRUCTURE_GAIN:
-        notes.append(Note(no_structure_warning(), warning=True))
-    suggestions = _suggestions(
-        variogram, residuals.at_most(sizes.MOST_FOR_ADVICE), gain >= _STRUCTURE_GAIN
-    )
+    if not structured and share <= STRONG_TREND:
+        notes.append(
+            little_left_note() if detrended else Note(no_structure_warning(), warning=True)
+        )
+    suggestions = _suggestions(variogram, some, structured, share)
     return (*notes, *(Note(text, warning=True, advice=True) for text in suggestions))
 
 
-def _suggestions(variogram: Variogram, residuals: Samples, structured: bool) -> Iterator[str]:
+def _suggestions(
+    variogram: Variogram, residuals: Samples, structured: bool, share: float
+) -> Iterator[str]:
     main = max(variogram.structures, key=lambda structure: structure.sill)
     if structured and variogram.has_sill and main.practical_range > diameter(residuals.coordinates):
         yield tr(
             "The fitted range lies beyond the extent of the data, so the sill is uncertain. That "
             "does little harm between samples; be wary of the map outside them."
         )
-    share = trend_share(residuals)
     if share > STRONG_TREND:
         yield tr(
             "The values have a strong trend: a plane explains {share:.0%} of their variance. Try "

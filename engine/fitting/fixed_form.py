@@ -25,6 +25,10 @@ class FixedForm(VariogramFit):
 
     nested: bool = False
 
+    @property
+    def _may_nest(self) -> bool:
+        return True
+
     def _search(self, criterion: Criterion, units: Standardized) -> Candidate:
         term = self._term(units)
         if units.planar:

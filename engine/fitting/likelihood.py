@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,7 +31,10 @@ class Evaluation:
 
 
 class Likelihood:
-    """Exact for few samples, a block Vecchia approximation for more."""
+    """Exact for few samples, a block Vecchia approximation for more.
+
+    Given `subsets` of the rows, it is the mean of their log likelihoods.
+    """
 
     def __init__(
         self,
@@ -39,13 +43,19 @@ class Likelihood:
         restricted: bool = True,
         exact_up_to: int | None = None,
         blocks_per_level: int | None = 24,
+        subsets: Sequence[Array] = (),
     ) -> None:
         self.restricted = restricted
         #: Whether the overall variance has a closed form, which known errors rule out.
         self.profiles = not samples.error_variances.any()
         exact_up_to = sizes.EXACT_FIT if exact_up_to is None else exact_up_to
-        batches = conditional_blocks(samples.coordinates, exact_up_to, blocks_per_level)
-        self._parts = [_Part(batch, samples, design) for batch in batches]
+        sets = [(samples.take(rows), design[rows]) for rows in subsets] or [(samples, design)]
+        self._weight = 1 / len(sets)
+        self._parts = [
+            _Part(batch, own, terms)
+            for own, terms in sets
+            for batch in conditional_blocks(own.coordinates, exact_up_to, blocks_per_level)
+        ]
         #: The places of the samples that it scores.
         self.points = np.vstack([part.responses for part in self._parts])
 
@@ -77,7 +87,7 @@ class Likelihood:
             if self.restricted:
                 mixes = np.hstack([mixes, np.vstack([root, np.zeros(len(root))])])
             slopes = np.sum(quiet_map(lambda state: state.gradient(mixes), states), axis=0)
-        return Evaluation(float(value), variance, slopes)
+        return Evaluation(float(value) * self._weight, variance, slopes * self._weight)
 
 
 class _Part:

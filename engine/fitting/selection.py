@@ -58,11 +58,11 @@ class Selection:
             self.best, self._terms = candidate, terms
         return candidate.score
 
-    def try_anisotropy(self) -> None:
+    def try_anisotropy(self, gain: float = ANISOTROPY_GAIN) -> None:
         """Free the azimuth and ratio."""
         terms = [replace(term, azimuth=None, ratio=None) for term in self._terms]
         if terms != self._terms:
-            self._consider(terms, [self.best.variogram], self.best.score + ANISOTROPY_GAIN)
+            self._consider(terms, [self.best.variogram], self.best.score + gain)
 
     def try_families(self) -> bool:
         """Swap the exponential for a rival, and say whether one won."""
@@ -77,6 +77,12 @@ class Selection:
         if score("matern", 1.5) > first.score - _ROUT:
             score("gaussian")
         return self._terms != before
+
+    def try_smoothness(self) -> None:
+        """Swap the exponential for the one smoother model that is safe across gaps."""
+        terms = [replace(self._terms[0], family="matern", shape=1.5)]
+        starts = [self.best.variogram.rescaled(factor, 1.0) for factor in (0.35, 1.0)]
+        self._consider(terms, starts, self.best.score + FAMILY_GAIN)
 
     def try_nesting(self, anisotropy: bool) -> None:
         """Add an exponential structure at a shorter or longer range."""

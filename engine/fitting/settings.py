@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from ..core import sizes
 from ..core.drift import Drift
@@ -17,8 +18,9 @@ from ..support.language import tr
 from ..support.progress import checkpoint
 from .advice import fit_advice
 from .criteria import Candidate, Criterion, LeastSquares, MaximumLikelihood
+from .gaps import Gaps, gap_note
 from .likelihood import Likelihood
-from .selection import Selection
+from .selection import ANISOTROPY_GAIN, Selection
 from .template import Term
 from .units import Standardized
 
@@ -80,6 +82,11 @@ class VariogramFit:
         """Whether the user has settled if there is anisotropy."""
         return self.azimuth is not None or self.ratio is not None
 
+    @property
+    def _may_nest(self) -> bool:
+        free = self.partial_sill is None and self.practical_range is None
+        return self.model == "auto" and free and not self._directed
+
     def _term(self, units: Standardized) -> Term:
         term = Term(
             self._family,
@@ -96,17 +103,38 @@ class VariogramFit:
     ) -> tuple[Variogram, tuple[Note, ...]]:
         """The variogram of the residuals from the drift terms in `design`, and any warnings."""
         samples.require_enough()
-        if design is None:
+        if design is None or design.shape[1] >= len(samples):  # which would leave no residuals
             design = Drift(samples.without_covariates()).design(samples.locations)
         units = Standardized(samples, design)
         if units.constant:
             return Variogram(), ()
         criterion = self._criterion(units, design)
         best = self._search(criterion, units)
-        variogram = units.restore(best.variogram)
+        wide = self._across_gaps(best.variogram, criterion, units, design)
+        variogram = units.restore(wide or best.variogram)
         gain = best.score - criterion.score_of_noise()
         residuals = Samples(samples.coordinates, units.samples.values)
-        return self._as_given(variogram), fit_advice(variogram, residuals, gain)
+        notes = fit_advice(variogram, residuals, gain, design.shape[1] > 1)
+        return self._as_given(variogram), notes + (gap_note(),) * bool(wide)
+
+    def _across_gaps(
+        self, close: Variogram, criterion: Criterion, units: Standardized, design: Array
+    ) -> Variogram | None:
+        """The model that replaces `close` where that is wrong between crowded samples."""
+        gaps = Gaps.of(units, design) if self.criterion == "likelihood" else None
+        wide = gaps.rival(close, partial(self._search_sparse, units=units)) if gaps else None
+        if gaps and wide and self._may_nest:
+            return gaps.with_detail(wide, close.nugget, criterion)
+        return wide
+
+    def _search_sparse(self, criterion: Criterion, units: Standardized) -> Candidate:
+        """Few samples on few lines settle little: so plain models, and on strong evidence."""
+        search = Selection(criterion, units.sill(self.nugget), self._term(units))
+        if self.model == "auto":
+            search.try_smoothness()
+        if self.anisotropy and not self._directed:
+            search.try_anisotropy(2 * ANISOTROPY_GAIN)
+        return search.best
 
     def _search(self, criterion: Criterion, units: Standardized) -> Candidate:
         search = Selection(criterion, units.sill(self.nugget), self._term(units))
@@ -118,8 +146,8 @@ class VariogramFit:
             if search.try_families() and anisotropy:
                 search.try_anisotropy()
             checkpoint(0.6)
-            if self.partial_sill is None and self.practical_range is None and not self._directed:
-                search.try_nesting(anisotropy)
+        if self._may_nest:
+            search.try_nesting(anisotropy)
         return search.best
 
     def _criterion(self, units: Standardized, design: Array) -> Criterion:

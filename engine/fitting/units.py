@@ -26,6 +26,8 @@ class Standardized:
             np.round(residuals / scale, 9),
             errors=None if errors is None else np.round(errors / scale, 9),
         )
+        #: The values as they were given.
+        self.values = samples.values
         self.planar = samples.coordinates.shape[1] == 2
 
     def distance(self, given: float | None) -> float | None:

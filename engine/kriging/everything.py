@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..support.arrays import Array, slices
+from ..support.arrays import Array, groups, slices
 from ..support.language import tr
 from ..support.parallel import parallel_map
-from ..support.progress import checkpoint
+from ..support.progress import checkpoint, track
 from .problem import Neighbourhood, Problem, Targets
 from .solver import Systems
 
@@ -19,7 +19,7 @@ class AllSamples(Neighbourhood):
     """Every sample informs every location."""
 
     def __init__(self, problem: Problem) -> None:
-        self._count = len(problem)
+        self.problem, self._count = problem, len(problem)
         self.system = Systems(problem, np.arange(self._count)[None], problem.design.shape[1])
 
     def describe(self) -> str:
@@ -44,3 +44,10 @@ class AllSamples(Neighbourhood):
     def leave_one_out(self, indices: Array) -> tuple[Array, Array]:
         found = self.system.leave_one_out()
         return found.mean[0, indices], found.variance[0, indices]
+
+    def leave_folds_out(self, indices: Array, folds: Array) -> tuple[Array, Array]:
+        mean, variance = np.empty((2, self._count))
+        wanted = set(folds[indices].tolist())
+        for rows in track([rows for rows in groups(folds) if folds[rows[0]] in wanted]):
+            mean[rows], variance[rows] = self.system.leave_group_out(rows)
+        return mean[indices], variance[indices]

@@ -15,6 +15,7 @@ from ..core.samples import Locations, Samples
 from ..covariance import Covariance, Stationary
 from ..covariance.model import Variogram
 from ..fitting.advice import constant_warning
+from ..fitting.gaps import gap_note
 from ..support.arrays import Array
 from ..support.errors import KrigboxError
 from ..support.language import tr
@@ -120,10 +121,18 @@ class FittedKriging(Fitted):
         exact = self.problem.noise[sites] == 0
         return rows[exact], sites[exact]
 
-    def leave_one_out(self, indices: Array) -> Gaussian:
-        mean, variance = self.neighbourhood.leave_one_out(indices)
+    def leave_out(self, indices: Array, folds: Array | None = None) -> Gaussian:
+        if folds is None:
+            mean, variance = self.neighbourhood.leave_one_out(indices)
+        else:
+            mean, variance = self.neighbourhood.leave_folds_out(indices, folds)
         variance = np.maximum(variance - self.problem.noise[indices], 0.0)
         return Gaussian(mean + self.level, np.sqrt(variance * self.varies))
+
+    @property
+    def fitted_for_gaps(self) -> bool:
+        """Whether errors at close neighbours say nothing of this model's variance on the map."""
+        return gap_note() in self.own_notes
 
     def trend(self, locations: Locations) -> Array:
         return self.level + self._design(locations) @ self._trend_coefficients

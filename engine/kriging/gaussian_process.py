@@ -16,6 +16,7 @@ from ..covariance.families import practical_range_factor
 from ..covariance.model import Variogram
 from ..fitting.advice import fit_advice
 from ..fitting.criteria import MaximumLikelihood
+from ..fitting.gaps import Gaps, gap_note
 from ..fitting.likelihood import Likelihood
 from ..fitting.selection import starting_models
 from ..fitting.template import Template, Term
@@ -95,6 +96,8 @@ class GaussianProcess(Method):
     def _estimate(
         self, samples: Samples, design: Array, estimated: bool
     ) -> tuple[Variogram, tuple[Note, ...]]:
+        if design.shape[1] >= len(samples):  # which would leave no residuals
+            design = design[:, :1]
         units = Standardized(samples, design)
         if units.constant:
             return Variogram(), ()
@@ -118,11 +121,14 @@ class GaussianProcess(Method):
                 likelihood(exact_up_to=sizes.PROCESS_EXACT_FIT), tolerance=1e-7
             )
             best = exact.fit(template, [best.variogram])
-        variogram = units.restore(best.variogram)
+        gaps = Gaps.of(units, design)
+        wide = gaps.rival(best.variogram, lambda on: on.fit(template, starts)) if gaps else None
+        variogram = units.restore(wide or best.variogram)
         if self.noise_variance is not None:
             variogram = replace(variogram, nugget=self.noise_variance)
         residuals = Samples(samples.coordinates, units.samples.values)
-        return variogram, fit_advice(variogram, residuals, gain)
+        notes = fit_advice(variogram, residuals, gain, design.shape[1] > 1)
+        return variogram, notes + (gap_note(),) * bool(wide)
 
 
 class FittedGaussianProcess(FittedKriging):

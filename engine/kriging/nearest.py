@@ -25,7 +25,8 @@ class Nearest(Neighbourhood):
     def __init__(
         self, problem: Problem, count: int, radius: float | None = None, sectors: int = 1
     ) -> None:
-        self._problem, self._count, self._radius = problem, count, radius
+        self.problem, self._count, self._radius = problem, count, radius
+        self._sectors = sectors
         self._search = Neighbours(problem.coordinates, count, radius, sectors)
         # Each system estimates the drift. Where it can find only a constant, it leans on this one.
         self._regional = RegionalDrift(problem) if problem.design.shape[1] > 1 else None
@@ -33,14 +34,17 @@ class Nearest(Neighbourhood):
     def describe(self) -> str:
         return self._search.describe()
 
+    def of_samples(self, rows: Array) -> Nearest:
+        return Nearest(self.problem.take(rows), self._count, self._radius, self._sectors)
+
     def coefficients(self) -> Array:
-        return (self._regional or RegionalDrift(self._problem)).coefficients
+        return (self._regional or RegionalDrift(self.problem)).coefficients
 
     def estimate(self, targets: Targets) -> tuple[Array, Array]:
         return self._estimate(targets, None)
 
     def leave_one_out(self, indices: Array) -> tuple[Array, Array]:
-        own = self._problem.take(indices)
+        own = self.problem.take(indices)
         mean, variance = self._estimate(Targets(own.coordinates, own.design), indices)
         return mean, variance + own.covariance.nuggets(own.coordinates) + own.noise
 
@@ -68,7 +72,7 @@ class Nearest(Neighbourhood):
         return mean, variance
 
     def _solve(self, targets: Targets, members: Array, own: Array | None) -> tuple[Array, Array]:
-        systems = Systems(self._problem, members, self._problem.design.shape[1], targets)
+        systems = Systems(self.problem, members, self.problem.design.shape[1], targets)
         full = systems.krige(targets)
         if self._regional is None:
             return full.mean[:, 0], full.variance[:, 0]
@@ -77,7 +81,7 @@ class Nearest(Neighbourhood):
         leaning = plain.mean[:, 0] + self._regional.coefficients @ gaps
         if own is not None:
             leaning += self._regional.without(own, gaps)[0]
-        covariance, places = self._problem.covariance, targets.coordinates
+        covariance, places = self.problem.covariance, targets.coordinates
         sill = covariance.variances(places) + covariance.nuggets(places)
         limit = _WILDEST_WITHIN_RADIUS if self._radius else _WILDEST_DRIFT
         sound = systems.determined & (full.variance - plain.variance < limit * sill)[:, 0]

@@ -25,7 +25,7 @@ class Patches(Neighbourhood):
 
     def __init__(self, problem: Problem, overlap: float = 1.0) -> None:
         self.problem, self.regional = problem, Regional(problem)
-        self._spacing = mean_spacing(problem.coordinates)
+        self._spacing, self._overlap = mean_spacing(problem.coordinates), overlap
         points = self.searched(problem.coordinates)
         self.tree = search_tree(points)
         self.partition = Partition(self.tree, min(PATCH_SAMPLES, len(points)), overlap)
@@ -37,6 +37,9 @@ class Patches(Neighbourhood):
 
     def describe(self) -> str:
         return tr("overlapping patches of about {count} samples, blended", count=PATCH_SAMPLES)
+
+    def of_samples(self, rows: Array) -> Patches:
+        return Patches(self.problem.take(rows), self._overlap)
 
     def coefficients(self) -> Array:
         return self.regional.drift.coefficients

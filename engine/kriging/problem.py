@@ -9,8 +9,9 @@ import numpy as np
 
 from ..core.method import Note
 from ..covariance import Covariance
-from ..support.arrays import Array, slices
+from ..support.arrays import Array, groups, slices
 from ..support.linear import diagonals
+from ..support.parallel import parallel_map
 from ..support.progress import checkpoint
 
 # A cell is averaged over 4 x 4 Gauss-Legendre points, as in gstat.
@@ -136,6 +137,8 @@ class Targets:
 class Neighbourhood(ABC):
     """A choice of which samples inform which location."""
 
+    problem: Problem
+
     @abstractmethod
     def describe(self) -> str:
         """The choice in plain words."""
@@ -150,6 +153,23 @@ class Neighbourhood(ABC):
 
     def leave_one_out(self, indices: Array) -> tuple[Array, Array]:
         """Mean and variance of each chosen measurement, all its noise included, given the rest."""
+        raise NotImplementedError
+
+    def leave_folds_out(self, indices: Array, folds: Array) -> tuple[Array, Array]:
+        """`leave_one_out`, where each leaves together with the rest of its fold."""
+        mean, variance = np.empty((2, len(indices)))
+
+        def run(rows: Array) -> None:
+            held = self.problem.take(indices[rows])
+            rest = self.of_samples(np.flatnonzero(folds != folds[indices[rows[0]]]))
+            mean[rows], variance[rows] = rest.estimate(Targets(held.coordinates, held.design))
+            variance[rows] += held.covariance.nuggets(held.coordinates) + held.noise
+
+        parallel_map(run, groups(folds[indices]))
+        return mean, variance
+
+    def of_samples(self, rows: Array) -> Neighbourhood:
+        """The same choice among some of the samples."""
         raise NotImplementedError
 
     def coefficients(self) -> Array:

@@ -51,3 +51,6 @@ class Seamless(Neighbourhood):
 
     def leave_one_out(self, indices: Array) -> tuple[Array, Array]:
         return self._patches.leave_one_out(indices)
+
+    def leave_folds_out(self, indices: Array, folds: Array) -> tuple[Array, Array]:
+        return self._patches.leave_folds_out(indices, folds)

@@ -143,6 +143,27 @@ class Systems:
         errors = transposed(self.whitener.times(self._residuals(), turned=True)) * variance[:, None]
         return Kriged(self._data[..., 0] - errors[:, 0], variance, errors[:, 1:])
 
+    def leave_group_out(self, rows: Array) -> tuple[Array, Array]:
+        """Mean and variance of some members of a single system, from the rest.
+
+        Their block of the inverse kriging matrix is the precision of their errors. NaN if they
+        alone decide a drift term.
+        """
+        chosen = np.zeros((1, self._data.shape[1], len(rows)))
+        chosen[0, rows, np.arange(len(rows))] = 1.0
+        white = self.whitener.times(chosen)
+        plain = column_squares(white)[0]
+        white = white - product(self._basis, product(transposed(self._basis), white))
+        pull = product(transposed(white), self._residuals()[..., :1])
+        try:
+            block = Whitener(product(transposed(white), white), pull)
+        except SingularError:
+            return np.full(len(rows), np.nan), np.full(len(rows), np.nan)
+        errors = block.times(block.white.copy(), turned=True)[0, :, 0]
+        variance = column_squares(block.matrices())[0]
+        variance[variance * plain > 1e12] = np.nan
+        return self._data[0, rows, 0] - errors + 0 * variance, variance
+
 
 def held_out_variance(precision: Array, lost: Array) -> Array:
     """One over a sample's precision less what the drift takes of it.

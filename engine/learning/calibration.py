@@ -42,8 +42,8 @@ class Calibration:
     excess: float = 0.0
 
     @staticmethod
-    def of(held_out: Iterable[tuple[Array, Array]]) -> Calibration:
-        """From pairs of held-out errors and reference variances."""
+    def of(held_out: Iterable[tuple[Array, Array]], reference: FittedKriging) -> Calibration:
+        """From pairs of held-out errors and their variances under the reference."""
         errors, variances = map(np.concatenate, zip(*held_out))
         known = np.isfinite(errors) & np.isfinite(variances)
         if not known.any():
@@ -51,7 +51,7 @@ class Calibration:
         actual, expected = float(np.mean(errors[known] ** 2)), float(variances[known].mean())
         if actual >= expected:
             return Calibration(1.0, actual - expected)
-        return Calibration(max(actual / expected, 0.05))
+        return Calibration(1.0 if reference.fitted_for_gaps else max(actual / expected, 0.05))
 
     def apply(self, mean: Array, reference: Prediction) -> Gaussian:
         """A prediction with this mean. Where the reference is exact, so is the result."""

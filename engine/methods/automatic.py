@@ -1,7 +1,8 @@
 """Chooses transform, trend, covariance and method, and combines the best candidates.
 
 One winner out of many overfits small data, so the quantiles of the few best are averaged, with
-weights that follow their leave-one-out CRPS.
+weights that follow their held-out CRPS. Samples are held out as far from the rest as the surveyed
+ground is from them.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ import numpy as np
 
 from ..core import sizes
 from ..core.distributions import Prediction, QuantileAverage
+from ..core.matching import match_distances
 from ..core.method import Fitted, Method, Note
 from ..core.samples import Locations, Samples
 from ..core.transforms import Logarithm, TemperedLogarithm, Transform
@@ -21,8 +23,9 @@ from ..fitting.fixed_form import FixedForm
 from ..kriging import OrdinaryKriging, UniversalKriging
 from ..kriging.choice import quick_neighbourhood
 from ..kriging.fitted import Search
-from ..support.arrays import shuffled
+from ..support.arrays import Array, shuffled
 from ..support.errors import require_choice
+from ..support.ground import sampled_ground
 from ..support.language import tr
 from ..support.packages import sklearn_ensemble
 from ..support.parallel import parallel_map
@@ -36,6 +39,7 @@ _MOST_MEMBERS, _LEAST_WEIGHT = 5, 0.03
 # counting at most 500 samples, so that near ties are still shared in a large survey.
 _EVIDENCE_PER_SAMPLE, _MOST_EVIDENCE = 0.1, 50.0
 _WORTH_A_TREND = 0.15
+_RANKING_FOLDS = 6
 
 
 class _Tempered(Transformed):
@@ -90,15 +94,16 @@ class Automatic(Method):
         require_choice("transform", self.transform, TRANSFORM_CHOICES)
 
     def _fit(self, samples: Samples) -> FittedAutomatic:
-        forms = _forms(len(samples))
+        forms, points = _forms(len(samples)), samples.coordinates
+        folds = match_distances(points, sampled_ground(points), _RANKING_FOLDS, self.seed).folds
         with stage(0.0, 0.05):
             options = [_kriging(kind, form) for kind in self._transforms(samples) for form in forms]
         with stage(0.05, 0.7):
-            tried = self._try(samples, options)
+            tried = self._try(samples, options, folds)
         best = options[int(np.argmin([one.crps for one in tried]))]
         with stage(0.7, 1.0):
             further = self._trends(samples, best.transform, forms[0])
-            tried += self._try(samples, further)
+            tried += self._try(samples, further, folds)
         priors = [option.prior for option in options + further]
         return FittedAutomatic(samples, _weighted(tried, priors, len(samples)))
 
@@ -132,13 +137,15 @@ class Automatic(Method):
             options.append(_Option(name, forest, kind, uses_covariates=True))
         return options
 
-    def _try(self, samples: Samples, options: list[_Option]) -> list[Candidate]:
+    def _try(
+        self, samples: Samples, options: list[_Option], folds: Array | None
+    ) -> list[Candidate]:
         rows = np.sort(shuffled(samples.coordinates, self.seed)[: sizes.MOST_FOR_RANKING])
 
         def run(option: _Option) -> Candidate:
             used = samples if option.uses_covariates else samples.without_covariates()
             fitted = option.method.fit(used)
-            crps = fitted.held_out(rows).crps(samples.values[rows])
+            crps = fitted.held_out(rows, folds).crps(samples.values[rows])
             known = crps[~np.isnan(crps)]
             return Candidate(option.name, fitted, float(known.mean()) if len(known) else np.inf)
 

@@ -54,5 +54,5 @@ class FittedBounded(Fitted):
     def _predict(self, locations: Locations) -> Prediction:
         return Clipped(self.inner.predict(locations), *self._limits)
 
-    def leave_one_out(self, indices: Array) -> Prediction:
-        return Clipped(self.inner.leave_one_out(indices), *self._limits)
+    def leave_out(self, indices: Array, folds: Array | None = None) -> Prediction:
+        return Clipped(self.inner.leave_out(indices, folds), *self._limits)

@@ -47,7 +47,7 @@ class FittedLocalVariance(Fitted):
         usable = held.sd > 0
         self._rows, self._prior = rows[usable], np.inf
         self._squares = ((held.mean - self.samples.values[rows])[usable] / held.sd[usable]) ** 2
-        if len(self._rows) <= _NEIGHBOURS + 1:
+        if len(self._rows) <= _NEIGHBOURS + 1 or kriging.fitted_for_gaps:
             return
         self._tree = search_tree(self.samples.coordinates[self._rows])
         tried = slice(None, None, len(self._rows) // 10_000 + 1)
@@ -64,8 +64,11 @@ class FittedLocalVariance(Fitted):
                 Note(tr("The errors differ across the map, and the uncertainty follows them.")),
             )
 
-    def _sums(self, points: Array, own: Array | None) -> Array:
-        """The weight and the weighted squared score around each point, without its `own` sample."""
+    def _sums(self, points: Array, own: Array | None, folds: Array | None = None) -> Array:
+        """The weight and the weighted squared score around each point.
+
+        They leave out its `own` sample, and any others of that one's fold.
+        """
         sums = np.empty((2, len(points)))
         for part in slices(len(points), 10_000):
             checkpoint()
@@ -73,25 +76,28 @@ class FittedLocalVariance(Fitted):
             # The weights reach zero at the last neighbour, so the factor has no jumps.
             weights = (1 - (distances / np.maximum(distances[:, -1:], 1e-300)) ** 2) ** 2
             if own is not None:
-                weights[self._rows[found] == own[part, None]] = 0.0
+                theirs, ours = self._rows[found], own[part, None]
+                weights[theirs == ours if folds is None else folds[theirs] == folds[ours]] = 0.0
             sums[:, part] = (
                 weights.sum(axis=1),
                 np.einsum("ij,ij->i", weights, self._squares[found]),
             )
         return sums
 
-    def _scaled(self, prediction: Prediction, points: Array, own: Array | None) -> Prediction:
+    def _scaled(
+        self, prediction: Prediction, points: Array, own: Array | None, folds: Array | None = None
+    ) -> Prediction:
         if self._prior == np.inf:
             return prediction
-        factor = _factor(self._sums(points, own), self._prior)
+        factor = _factor(self._sums(points, own, folds), self._prior)
         return Gaussian(prediction.mean, prediction.sd * np.sqrt(factor))
 
     def _predict(self, locations: Locations) -> Prediction:
         return self._scaled(self.inner.predict(locations), locations.coordinates, None)
 
-    def leave_one_out(self, indices: Array) -> Prediction:
+    def leave_out(self, indices: Array, folds: Array | None = None) -> Prediction:
         return self._scaled(
-            self.inner.leave_one_out(indices), self.samples.coordinates[indices], indices
+            self.inner.leave_out(indices, folds), self.samples.coordinates[indices], indices, folds
         )
 
 

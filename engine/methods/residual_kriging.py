@@ -8,14 +8,13 @@ from dataclasses import dataclass, field
 from ..core.distributions import Prediction
 from ..core.method import Fitted, Method, Note
 from ..core.samples import Locations, Samples
-from ..fitting.advice import no_structure_warning
+from ..fitting.advice import little_left_note, no_structure_warning
 from ..kriging import FittedKriging, OrdinaryKriging
 from ..kriging.fitted import Nugget
 from ..learning.calibration import Calibration, quick_kriging
 from ..learning.regression import FittedRegression, Fold, Regression
 from ..learning.tuning import Curve
 from ..support.arrays import Array
-from ..support.language import tr
 from ..support.parallel import quiet_map
 from ..support.progress import stage
 
@@ -72,13 +71,15 @@ class FittedResidualKriging(Fitted):
             basis = self.samples if plan.interpolates else self.residuals
             reading = Nugget.of(kriging.measurement_error) if kriging else Nugget.NOISE
             self._reference = quick_kriging(basis, None, reading)
-        self._calibration = Calibration.of(quiet_map(self._held_out, regression.folds))
+        self._calibration = Calibration.of(
+            quiet_map(self._held_out, regression.folds), self._reference
+        )
 
     def _of_residuals(self, note: Note) -> Note:
         """Residuals without structure are no fault where the trend has taken it."""
         explains = self.residuals.values.var() < 0.7 * self.samples.values.var()
         if explains and note.text == no_structure_warning():
-            return Note(tr("The trend leaves little structure, so kriging adds little to it."))
+            return little_left_note()
         return note
 
     def _held_out(self, fold: Fold) -> tuple[Array, Array]:
@@ -91,10 +92,10 @@ class FittedResidualKriging(Fitted):
         expected = quick_kriging(basis, self._reference.variogram).predict(held)
         return errors, expected.measured(fold.held.errors).sd ** 2
 
-    def leave_one_out(self, indices: Array) -> Prediction:
+    def leave_out(self, indices: Array, folds: Array | None = None) -> Prediction:
         """Only a forest's trend is out of sample here, so this is for ranking, not validation."""
-        held = self._reference.leave_one_out(indices)
-        kriged = self.part(FittedKriging).leave_one_out(indices)
+        held = self._reference.leave_out(indices, folds)
+        kriged = self.part(FittedKriging).leave_out(indices, folds)
         error = kriged.mean - self.residuals.values[indices]
         return self._calibration.apply(self.samples.values[indices] + error, held)
 

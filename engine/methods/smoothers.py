@@ -108,7 +108,9 @@ class FittedSmoother(Fitted):
             samples, None, Nugget.FINE_SCALE if method.exact else Nugget.NOISE
         )
         errors = self._mean(distances, values, self.setting) - samples.values[rows]
-        self._calibration = Calibration.of([(errors, self._reference.held_out(rows).sd ** 2)])
+        self._calibration = Calibration.of(
+            [(errors, self._reference.held_out(rows).sd ** 2)], self._reference
+        )
         used = tr("the {count} nearest samples", count=self._count)
         if self._search or self._count == len(samples):
             used = self._search.describe() if self._search else tr("all samples")

@@ -66,7 +66,9 @@ class SomKriging(Method):
             return prediction.mean - held.values, prediction.sd**2
 
         splits = inner_splits(samples.coordinates, self.som.seed, 4)
-        return FittedSomKriging(trained, kriging, Calibration.of(quiet_map(held_out, splits)))
+        return FittedSomKriging(
+            trained, kriging, Calibration.of(quiet_map(held_out, splits), kriging)
+        )
 
 
 class FittedSomKriging(Fitted):

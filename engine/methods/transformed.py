@@ -68,8 +68,8 @@ class FittedTransformed(Fitted):
             raise KrigboxError(block_refusal())
         return back_transformed(self.inner.predict(locations), self.transform)
 
-    def leave_one_out(self, indices: Array) -> Prediction:
-        return back_transformed(self.inner.leave_one_out(indices), self.transform)
+    def leave_out(self, indices: Array, folds: Array | None = None) -> Prediction:
+        return back_transformed(self.inner.leave_out(indices, folds), self.transform)
 
     def trend(self, locations: Locations) -> Array:
         return self.transform.inverse(self.inner.trend(locations))

@@ -151,9 +151,9 @@ class FittedSimulation(Fitted):
     def _predict(self, locations: Locations) -> Prediction:
         return self._restored(self.kriging.predict(locations), locations)
 
-    def leave_one_out(self, indices: Array) -> Prediction:
+    def leave_out(self, indices: Array, folds: Array | None = None) -> Prediction:
         return self._restored(
-            self.kriging.leave_one_out(indices), self.samples.locations.take(indices)
+            self.kriging.leave_out(indices, folds), self.samples.locations.take(indices)
         )
 
     def trend(self, locations: Locations) -> Array:

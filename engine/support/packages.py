@@ -96,6 +96,7 @@ class LazyModule:
 cython_blas = LazyModule("scipy.linalg.cython_blas")
 cython_lapack = LazyModule("scipy.linalg.cython_lapack")
 scipy = LazyModule("scipy")
+csgraph = LazyModule("scipy.sparse.csgraph")
 fft = LazyModule("scipy.fft")
 optimize = LazyModule("scipy.optimize")
 sparse = LazyModule("scipy.sparse")

@@ -28,7 +28,7 @@ class Standing:
 def standings(validations: Sequence[Validation], score: str = "rmse") -> list[Standing]:
     """The standing of each validation, over the points that all of them scored.
 
-    Errors within a spatial fold are correlated, so there the folds are the independent units.
+    Errors within a fold of compact groups are correlated, so there the folds are the units.
     """
     require_choice("ranking", score, RANKINGS)
     errors = np.array([one.predicted - one.observed for one in validations])
@@ -47,7 +47,7 @@ def standings(validations: Sequence[Validation], score: str = "rmse") -> list[St
         first = validations[0]
         units = (
             np.unique(first.folds[shared], return_inverse=True)[1]
-            if first.scheme == "spatial"
+            if first.scheme == "spatial" or (first.matching and first.matching.folds is not None)
             else np.arange(shared.sum())
         )
         count = units.max(initial=0) + 1

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..core import sizes
 from ..core.distributions import Prediction, assemble
 from ..core.folds import random_folds, spatial_folds
+from ..core.matching import Matching, match_distances
 from ..core.method import Fitted, Method
 from ..core.samples import FEWEST_SAMPLES, Samples
-from ..support.arrays import Array, shuffled
+from ..support.arrays import Array, groups, shuffled
 from ..support.errors import KrigboxError, require_choice
+from ..support.ground import within_hulls
 from ..support.language import tr
 from ..support.parallel import parallel_map
 from ..support.progress import track
 from .metrics import Metrics, measure
 
-SCHEMES = ("auto", "loo", "kfold", "spatial")
+SCHEMES = ("auto", "loo", "kfold", "spatial", "map")
 
 _SUBSET = 6000
 _FOLDS_AT_SIZE = 2
@@ -39,6 +41,8 @@ class Validation:
     crps: Array
     folds: Array
     metrics: Metrics
+    #: For the `map` scheme, the distances that it matched.
+    matching: Matching | None = None
 
 
 def score_prediction(
@@ -52,12 +56,25 @@ def score_prediction(
     errors: Array | None = None,
 ) -> Validation:
     """Score a prediction against measurements, which include the nugget and their own `errors`."""
-    prediction = prediction.measured(errors)
     observed = np.asarray(observed, dtype=float)
+    folds = np.full(len(observed), -1) if folds is None else folds
+    return _validation(
+        prediction.measured(errors), observed, statistic, confidence, scheme, refit, folds
+    )
+
+
+def _validation(
+    prediction: Prediction,
+    observed: Array,
+    statistic: str,
+    confidence: float,
+    scheme: str,
+    refit: bool,
+    folds: Array,
+) -> Validation:
     predicted, crps = prediction.statistic(statistic), prediction.crps(observed)
     interval = prediction.interval(confidence)
     metrics = measure(observed, predicted, prediction.sd, crps, interval, confidence)
-    folds = np.full(len(observed), -1) if folds is None else folds
     return Validation(scheme, refit, observed, prediction, predicted, crps, folds, metrics)
 
 
@@ -70,75 +87,118 @@ def cross_validate(
     statistic: str = "mean",
     confidence: float = 90.0,
     fitted: Fitted | None = None,
+    places: Array | None = None,
 ) -> Validation:
     """Predict each sample from others. `auto` is leave-one-out if that has a closed form.
 
     Every other scheme fits the whole method again in each fold. `fitted`, the method's fit to all
-    the samples, only saves closed-form leave-one-out from repeating it.
+    the samples, only saves closed-form leave-one-out from repeating it. `map` holds samples out as
+    far from the rest as `places` are from the samples; by default those fill the samples' hull.
     """
     require_choice("validation", scheme, SCHEMES)
     if scheme == "auto":
         scheme = "loo" if method.has_leave_one_out else "kfold"
-    count, refit = len(samples), True
-    labels = _labels(samples, scheme, folds, seed)
+    test = Trial(method, samples, folds, seed, statistic, confidence)
+    if scheme == "map":
+        return test.at_distances(test.matching(places))
     if scheme == "loo" and method.has_leave_one_out:
-        fitted = fitted or method.fit(samples)
+        return test.as_fitted(fitted or method.fit(samples))
+    return test.refitted(scheme)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The ways to validate one method on one set of samples."""
+
+    method: Method
+    samples: Samples
+    folds: int = 10
+    seed: int = 0
+    statistic: str = "mean"
+    confidence: float = 90.0
+
+    def matching(self, places: Array | None) -> Matching:
+        """The folds for a map of those places, or of the samples' hull."""
+        points = self.samples.coordinates
+        places = within_hulls([points]) if places is None else np.asarray(places, dtype=float)
+        return match_distances(points, places, self._fold_count(), self.seed)
+
+    def at_distances(self, matching: Matching) -> Validation:
+        """The `map` scheme, with everything fitted again."""
+        found = self.refitted("kfold", matching.folds)
+        return replace(found, scheme="map", matching=matching)
+
+    def beside(self, first: Validation, matching: Matching, fitted: Fitted) -> Validation:
+        """The `map` scheme in the manner of `first`, which may already be at those distances."""
+        if matching.folds is not None and not self.method.has_leave_one_out:
+            return self.at_distances(matching)
+        found = first if matching.folds is None else self.as_fitted(fitted, matching.folds)
+        return replace(found, scheme="map", matching=matching)
+
+    def as_fitted(self, fitted: Fitted, labels: Array | None = None) -> Validation:
+        """Leave out each sample, or each fold, and keep the settings."""
+        count = len(self.samples)
+        rows = np.arange(count)
+        if labels is not None:
+            rows = np.sort(np.concatenate(self._held_out(labels)))
+        elif count > sizes.SCORE_ALL:
+            rows = np.sort(shuffled(self.samples.coordinates, self.seed)[:_SUBSET])
         refit = not any(part.estimated for part in fitted.layers())
-        held = [np.arange(count)]
-        if count > sizes.SCORE_ALL:
-            held = [np.sort(shuffled(samples.coordinates, seed)[:_SUBSET])]
-        parts = [fitted.leave_one_out(held[0])]
-    else:
-        held = _held_out(samples, labels, scheme, seed)
-        parts = _refitted(method, samples, labels, held)
-    scored = np.full(count, -1)
-    for rows in held:
-        scored[rows] = labels[rows]
-    prediction = assemble(count, held, parts)
-    return score_prediction(
-        prediction, samples.values, statistic, confidence, scheme, refit, scored, samples.errors
-    )
-
-
-def _labels(samples: Samples, scheme: str, folds: int, seed: int) -> Array:
-    count = len(samples)
-    if scheme == "loo":
-        return np.arange(count)
-    if folds < 2:
-        raise KrigboxError(tr("Validation needs at least 2 folds. The usual number is 10."))
-    # With a handful of samples, use as many folds as it takes to leave enough for a fit.
-    folds = min(count, max(folds, -(-count // max(count - FEWEST_SAMPLES, 1))))
-    divide = spatial_folds if scheme == "spatial" else random_folds
-    return divide(samples.coordinates, folds, seed)
-
-
-def _held_out(samples: Samples, labels: Array, scheme: str, seed: int) -> list[Array]:
-    """The samples to score in each fold that is run."""
-    if len(samples) <= FEWEST_SAMPLES:
-        raise KrigboxError(
-            tr(
-                "{count} samples are too few to hold any out. Add samples, or do without "
-                "cross-validation.",
-                count=len(samples),
-            )
+        parts = [fitted.leave_out(rows, labels)]
+        return self._scored(
+            "loo", refit, np.arange(count) if labels is None else labels, [rows], parts
         )
-    order = shuffled(samples.coordinates, seed)
-    if scheme == "loo":
-        refits = MOST_REFITS if len(samples) <= sizes.SCORE_ALL else MOST_REFITS // 10
-        return list(np.sort(order[:refits])[:, None])
-    if len(samples) <= sizes.SCORE_ALL:
-        return [np.flatnonzero(labels == fold) for fold in range(labels.max() + 1)]
-    most = _SUBSET // _FOLDS_AT_SIZE
-    return [np.sort(order[labels[order] == fold][:most]) for fold in range(_FOLDS_AT_SIZE)]
 
+    def refitted(self, scheme: str, labels: Array | None = None) -> Validation:
+        """Fit the whole method again in each fold."""
+        samples, count = self.samples, len(self.samples)
+        if count <= FEWEST_SAMPLES:
+            raise KrigboxError(
+                tr(
+                    "{count} samples are too few to hold any out. Add samples, or do without "
+                    "cross-validation.",
+                    count=count,
+                )
+            )
+        if scheme == "loo":
+            refits = MOST_REFITS if count <= sizes.SCORE_ALL else MOST_REFITS // 10
+            labels = np.arange(count)
+            held = list(np.sort(shuffled(samples.coordinates, self.seed)[:refits])[:, None])
+        else:
+            if labels is None:
+                divide = spatial_folds if scheme == "spatial" else random_folds
+                labels = divide(samples.coordinates, self._fold_count(), self.seed)
+            held = self._held_out(labels)
 
-def _refitted(
-    method: Method, samples: Samples, labels: Array, held: list[Array]
-) -> list[Prediction]:
-    def run(rows: Array) -> Prediction:
-        fitted = method.fit(samples.take(labels != labels[rows[0]]))
-        return fitted.predict(samples.locations.take(rows))
+        def run(rows: Array) -> Prediction:
+            fitted = self.method.fit(samples.take(labels != labels[rows[0]]))
+            return fitted.predict(samples.locations.take(rows))
 
-    if len(samples) > sizes.PARALLEL_FOLDS:
-        return [run(rows) for rows in track(held)]
-    return parallel_map(run, held)
+        one_by_one = count > sizes.PARALLEL_FOLDS
+        parts = [run(rows) for rows in track(held)] if one_by_one else parallel_map(run, held)
+        return self._scored(scheme, True, labels, held, parts)
+
+    def _fold_count(self) -> int:
+        if self.folds < 2:
+            raise KrigboxError(tr("Validation needs at least 2 folds. The usual number is 10."))
+        # With a handful of samples, use as many folds as it takes to leave enough for a fit.
+        count = len(self.samples)
+        return min(count, max(self.folds, -(-count // max(count - FEWEST_SAMPLES, 1))))
+
+    def _held_out(self, labels: Array) -> list[Array]:
+        """The samples to score in each fold that is run."""
+        if len(labels) <= sizes.SCORE_ALL:
+            return groups(labels)
+        order, most = shuffled(self.samples.coordinates, self.seed), _SUBSET // _FOLDS_AT_SIZE
+        return [np.sort(order[labels[order] == fold][:most]) for fold in range(_FOLDS_AT_SIZE)]
+
+    def _scored(
+        self, scheme: str, refit: bool, labels: Array, held: list[Array], parts: list[Prediction]
+    ) -> Validation:
+        samples, scored = self.samples, np.full(len(labels), -1)
+        for rows in held:
+            scored[rows] = labels[rows]
+        prediction = assemble(len(labels), held, parts).measured(samples.errors)
+        return _validation(
+            prediction, samples.values, self.statistic, self.confidence, scheme, refit, scored
+        )

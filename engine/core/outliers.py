@@ -1,0 +1,86 @@
+"""Single values that nothing around them supports, such as a slipped decimal point.
+
+A value must be extreme on every scale that could explain it, so that skewed data and the work of a
+covariate pass. It must stand clear of the other errors, so that heavy tails pass. And no neighbour
+may share its excess, so that a hot spot passes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..support.arrays import Array, nearest, search_tree, slices, without_own
+from ..support.progress import checkpoint
+from .drift import Drift, least_squares_residuals
+from .samples import Samples
+
+_NEIGHBOURS, _FEWEST_SAMPLES = 8, 12
+#: In standard deviations of the usual gap between a value and its neighbours' median.
+_LEAST_SCORE = 7.0
+#: How many times the score of the next value, which is no outlier, that must be.
+_CLEARANCE = 2.0
+#: A neighbour with this share of the excess supports it.
+_SUPPORT = 0.25
+#: In standard deviations of all the values. A lesser excess does no harm beyond its own place.
+_LEAST_EXCESS = 3.0
+
+
+def find_outliers(samples: Samples) -> Array:
+    """Which samples are outliers."""
+    count = len(samples)
+    flagged = np.zeros(count, dtype=bool)
+    if count < _FEWEST_SAMPLES or not np.ptp(samples.values):
+        return flagged
+    around = _neighbours(samples.coordinates)
+    scores, alone = np.full(count, np.inf), np.ones(count, dtype=bool)
+    for values, noise in _scales(samples):
+        own_scores, own_alone = _scores(values, noise, around)
+        scores, alone = np.minimum(scores, own_scores), alone & own_alone
+    if samples.bounds is not None:
+        alone &= samples.bounds == 0
+    top = np.argsort(-scores)[: max(count // 30, 2) + 1]
+    clear = scores[top[:-1]] > np.maximum(_LEAST_SCORE, _CLEARANCE * scores[top[1:]])
+    if clear.any():
+        top = top[: np.flatnonzero(clear)[-1] + 1]
+        excess = np.abs(samples.values[top] - np.median(samples.values[around[top]], axis=1))
+        flagged[top] = alone[top] & (excess > _LEAST_EXCESS * np.delete(samples.values, top).std())
+    return flagged
+
+
+def _neighbours(points: Array) -> Array:
+    tree, found = search_tree(points), np.empty((len(points), _NEIGHBOURS), dtype=np.int32)
+    for part in slices(len(points), 50_000):
+        checkpoint()
+        rows = tree.indices[part]  # the tree's order keeps queries in cache
+        near = nearest(tree, points[rows], _NEIGHBOURS + 1)[1]
+        found[rows] = without_own(rows, near, near)
+    return found
+
+
+def _scales(samples: Samples) -> Iterator[tuple[Array, Array]]:
+    """Values and their own errors: as they are, about logarithmic, and less the covariates."""
+    values, errors = samples.values, np.sqrt(samples.error_variances)
+    yield values, errors
+    if values.min() >= 0:
+        shifted = values + (0.0 if values.min() else np.quantile(values[values > 0], 0.25))
+        yield np.log(shifted), errors / shifted
+    if samples.columns:
+        yield least_squares_residuals(Drift(samples).design(samples.locations), values), errors
+
+
+def _scores(values: Array, errors: Array, around: Array) -> tuple[Array, Array]:
+    """Each value's distance from its neighbours' median, and whether none of them shares it."""
+    checkpoint()
+    near = np.sort(values[around], axis=1)
+    middle = (near[:, _NEIGHBOURS // 2 - 1] + near[:, _NEIGHBOURS // 2]) / 2
+    gaps = values - middle
+    moved = np.abs(gaps[gaps != 0])
+    if len(moved) < _FEWEST_SAMPLES / 2:  # nearly constant values give no measure
+        return np.zeros(len(values)), np.zeros(len(values), dtype=bool)
+    usual = np.quantile(moved, 0.8) / 1.28
+    local = (near[:, -2] - near[:, 1]) / 1.7  # that range of 8 normal values, in sd
+    shared = np.where(gaps > 0, near[:, -1] - middle, middle - near[:, 0])
+    unit = np.hypot(np.maximum(usual, local), errors)
+    return np.abs(gaps) / unit, shared < _SUPPORT * np.abs(gaps)
