@@ -6,6 +6,7 @@ The names below are the public API, and keep their meaning in every release.
 from .core.declustering import cell_weights, scan_cells
 from .core.distributions import Prediction
 from .core.method import Fitted, Method, Note
+from .core.outliers import find_outliers
 from .core.samples import Covariate, Locations, Samples
 from .covariance import (
     Covariance,
@@ -23,7 +24,10 @@ from .kriging import GaussianProcess, OrdinaryKriging, SimpleKriging, UniversalK
 from .learning.som import SelfOrganizingMap
 from .methods.automatic import Automatic
 from .methods.bounded import Bounded
+from .methods.cautious import Cautious
+from .methods.censored import Censored
 from .methods.cluster_weighted import ClusterWeighted
+from .methods.confined import Confined
 from .methods.feature_free import FeatureFreeKriging
 from .methods.regression_kriging import RegressionKriging
 from .methods.smoothers import Grnn, InverseDistance
@@ -41,7 +45,10 @@ __all__ = [
     "Automatic",
     "Bounded",
     "CancelledError",
+    "Cautious",
+    "Censored",
     "ClusterWeighted",
+    "Confined",
     "Covariance",
     "CovarianceFit",
     "Covariate",
@@ -78,6 +85,7 @@ __all__ = [
     "cross_validate",
     "debias",
     "experimental_variogram",
+    "find_outliers",
     "format_variogram",
     "monitored",
     "parse_variogram",

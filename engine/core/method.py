@@ -15,7 +15,7 @@ from ..support.arrays import Array, tiles
 from ..support.errors import KrigboxError
 from ..support.language import tr
 from ..support.parallel import parallel_map, serial_blas
-from .distributions import Prediction, assemble
+from .distributions import Prediction, assemble, within_bounds
 from .samples import Locations, Samples
 
 F = TypeVar("F", bound="Fitted")
@@ -63,6 +63,11 @@ class Fitted(ABC):
     #: The fitted method that this one wraps, if any.
     inner: Fitted | None = None
 
+    def _wrap(self, samples: Samples, inner: Fitted) -> None:
+        """Stand around `inner`, and need covariates only if that does."""
+        self.samples = samples if inner.samples.columns else samples.without_covariates()
+        self.inner = inner
+
     def predict(
         self, locations: Locations | ArrayLike, executor: Executor | None = None
     ) -> Prediction:
@@ -96,15 +101,20 @@ class Fitted(ABC):
         raise NotImplementedError
 
     def held_out(self, indices: Array, folds: Array | None = None) -> Prediction:
-        """`leave_out`, as the distribution of each measurement with its own error."""
-        errors = self.samples.errors
-        return self.leave_out(indices, folds).measured(None if errors is None else errors[indices])
+        """`leave_out`, as the distribution of each measurement with its own error and limit."""
+        own = self.samples.take(indices)
+        prediction = self.leave_out(indices, folds).measured(own.errors)
+        return within_bounds(prediction, own.values, own.bounds)
 
     def trend(self, locations: Locations) -> Array:
         """The large-scale part of the prediction, where the method has one."""
         if self.inner is None:
             raise NotImplementedError
         return self.inner.trend(locations)
+
+    def modelled(self) -> Fitted | None:
+        """The part that predicts on a transformed scale, if there is one."""
+        return self.inner.modelled() if self.inner else None
 
     def layers(self) -> Iterator[Fitted]:
         """This part, then those inside it."""

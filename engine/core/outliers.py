@@ -17,10 +17,9 @@ from .drift import Drift, least_squares_residuals
 from .samples import Samples
 
 _NEIGHBOURS, _FEWEST_SAMPLES = 8, 12
-#: In standard deviations of the usual gap between a value and its neighbours' median.
-_LEAST_SCORE = 7.0
-#: How many times the score of the next value, which is no outlier, that must be.
-_CLEARANCE = 2.0
+#: A score, in standard deviations of the usual gap between a value and its neighbours' median; and
+#: how many times the next score it must be. An outlier is odd on every scale, and gross on one.
+_ODD, _GROSS = (5.0, 1.5), (10.0, 3.0)
 #: A neighbour with this share of the excess supports it.
 _SUPPORT = 0.25
 #: In standard deviations of all the values. A lesser excess does no harm beyond its own place.
@@ -29,24 +28,30 @@ _LEAST_EXCESS = 3.0
 
 def find_outliers(samples: Samples) -> Array:
     """Which samples are outliers."""
-    count = len(samples)
-    flagged = np.zeros(count, dtype=bool)
-    if count < _FEWEST_SAMPLES or not np.ptp(samples.values):
-        return flagged
+    count, values = len(samples), samples.values
+    if count < _FEWEST_SAMPLES or not np.ptp(values):
+        return np.zeros(count, dtype=bool)
     around = _neighbours(samples.coordinates)
-    scores, alone = np.full(count, np.inf), np.ones(count, dtype=bool)
-    for values, noise in _scales(samples):
-        own_scores, own_alone = _scores(values, noise, around)
-        scores, alone = np.minimum(scores, own_scores), alone & own_alone
-    if samples.bounds is not None:
-        alone &= samples.bounds == 0
-    top = np.argsort(-scores)[: max(count // 30, 2) + 1]
-    clear = scores[top[:-1]] > np.maximum(_LEAST_SCORE, _CLEARANCE * scores[top[1:]])
-    if clear.any():
-        top = top[: np.flatnonzero(clear)[-1] + 1]
-        excess = np.abs(samples.values[top] - np.median(samples.values[around[top]], axis=1))
-        flagged[top] = alone[top] & (excess > _LEAST_EXCESS * np.delete(samples.values, top).std())
-    return flagged
+    odd = np.ones(count, dtype=bool) if samples.bounds is None else samples.bounds == 0
+    gross = np.zeros(count, dtype=bool)
+    for scaled, errors in _scales(samples):
+        scores, alone = _scores(scaled, errors, around)
+        odd &= alone & _stand_clear(scores, *_ODD)
+        gross |= _stand_clear(scores, *_GROSS)
+        if not odd.any():
+            return odd
+    found = odd & gross
+    excess = np.abs(values[found] - np.median(values[around[found]], axis=1))
+    found[found] = excess > _LEAST_EXCESS * values[~found].std()
+    return found
+
+
+def _stand_clear(scores: Array, least: float, clearance: float) -> Array:
+    """The few highest scores, down to the last wide step between them."""
+    least = max(least, np.sqrt(2 * np.log(len(scores))) + 2.3)  # chance goes further among many
+    top = np.sort(scores)[: -max(len(scores) // 30, 2) - 2 : -1]
+    clear = top[:-1][top[:-1] > np.maximum(least, clearance * top[1:])]
+    return scores >= clear.min(initial=np.inf)
 
 
 def _neighbours(points: Array) -> Array:
@@ -77,9 +82,9 @@ def _scores(values: Array, errors: Array, around: Array) -> tuple[Array, Array]:
     middle = (near[:, _NEIGHBOURS // 2 - 1] + near[:, _NEIGHBOURS // 2]) / 2
     gaps = values - middle
     moved = np.abs(gaps[gaps != 0])
-    if len(moved) < _FEWEST_SAMPLES / 2:  # nearly constant values give no measure
+    usual = np.quantile(moved, 0.8) / 1.28 if len(moved) >= _FEWEST_SAMPLES else middle.std()
+    if not usual:  # nearly constant values give no measure
         return np.zeros(len(values)), np.zeros(len(values), dtype=bool)
-    usual = np.quantile(moved, 0.8) / 1.28
     local = (near[:, -2] - near[:, 1]) / 1.7  # that range of 8 normal values, in sd
     shared = np.where(gaps > 0, near[:, -1] - middle, middle - near[:, 0])
     unit = np.hypot(np.maximum(usual, local), errors)

@@ -38,6 +38,16 @@ class Transform(ABC):
         errors = None if errors is None else errors * self.slopes(samples.values, errors)
         return replace(samples, values=self.forward(samples.values), errors=errors)
 
+    def restored(self, samples: Samples) -> Samples:
+        """Transformed samples in the data's units, with the errors that `of_samples` undoes."""
+        values, errors = self.inverse(samples.values), samples.errors
+        if samples.errors is not None:
+            errors = np.abs(self.inverse(samples.values + np.minimum(samples.errors, 1.0)) - values)
+            for _ in range(8):
+                slopes = self.slopes(values, errors)
+                errors = np.divide(samples.errors, slopes, out=errors, where=slopes > 0)
+        return replace(samples, values=values, errors=errors)
+
     def slopes(self, values: Array, reach: Array) -> Array:
         """What turns errors of that reach to this scale: by default the slope of a chord, since
         a tangent may be infinite, or jump.

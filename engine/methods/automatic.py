@@ -12,65 +12,30 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core import sizes
-from ..core.distributions import Prediction, QuantileAverage
+from ..core.distributions import Prediction, QuantileAverage, back_transformed
 from ..core.matching import match_distances
 from ..core.method import Fitted, Method, Note
+from ..core.piles import Piles
 from ..core.samples import Locations, Samples
-from ..core.transforms import Logarithm, TemperedLogarithm, Transform
-from ..fitting import VariogramFit
-from ..fitting.advice import trend_share
-from ..fitting.fixed_form import FixedForm
-from ..kriging import OrdinaryKriging, UniversalKriging
-from ..kriging.choice import quick_neighbourhood
-from ..kriging.fitted import Search
+from ..core.transforms import Identity
 from ..support.arrays import Array, shuffled
 from ..support.errors import require_choice
 from ..support.ground import sampled_ground
 from ..support.language import tr
-from ..support.packages import sklearn_ensemble
 from ..support.parallel import parallel_map
 from ..support.progress import stage
-from .local_variance import LocalVariance
-from .regression_kriging import RegressionKriging
-from .transformed import TRANSFORM_CHOICES, Transformed, admissible_transforms, choose_transform
+from .candidates import Option, Scale, plain_options, scale_keys, trend_options
+from .censored import FittedCensored
+from .transformed import (
+    TRANSFORM_CHOICES,
+    FittedTransformed,
+)
 
 _MOST_MEMBERS, _LEAST_WEIGHT = 5, 0.03
 # A weight falls by a factor of e for every ten samples' worth of CRPS that it is behind the best,
 # counting at most 500 samples, so that near ties are still shared in a large survey.
 _EVIDENCE_PER_SAMPLE, _MOST_EVIDENCE = 0.1, 50.0
-_WORTH_A_TREND = 0.15
-_RANKING_FOLDS = 6
-
-
-class _Tempered(Transformed):
-    """Far from the samples a lognormal mean exceeds them all, which no one has asked for here."""
-
-    def _fit_transform(self, kind: str, samples: Samples) -> Transform:
-        plain = super()._fit_transform(kind, samples)
-        return TemperedLogarithm(samples.values.max()) if isinstance(plain, Logarithm) else plain
-
-
-class _QuickKriging(UniversalKriging):
-    def _search(self, samples: Samples) -> Search:
-        return quick_neighbourhood
-
-
-@dataclass(frozen=True)
-class _Form:
-    """A kind of variogram, and the weight that it has before any evidence."""
-
-    name: str
-    fit: VariogramFit
-    prior: float = 1.0
-
-
-@dataclass(frozen=True)
-class _Option:
-    name: str
-    method: Method
-    transform: str
-    prior: float = 1.0
-    uses_covariates: bool = False
+_RANKING_FOLDS = 5
 
 
 @dataclass(frozen=True)
@@ -94,86 +59,48 @@ class Automatic(Method):
         require_choice("transform", self.transform, TRANSFORM_CHOICES)
 
     def _fit(self, samples: Samples) -> FittedAutomatic:
-        forms, points = _forms(len(samples)), samples.coordinates
+        points = samples.coordinates
         folds = match_distances(points, sampled_ground(points), _RANKING_FOLDS, self.seed).folds
+        piles = Piles.of(samples) if self.transform in ("auto", "none") else None
         with stage(0.0, 0.05):
-            options = [_kriging(kind, form) for kind in self._transforms(samples) for form in forms]
+            options = [
+                one for scale in self._scales(samples, piles) for one in plain_options(scale)
+            ]
         with stage(0.05, 0.7):
-            tried = self._try(samples, options, folds)
+            tried = self._try(samples, options, folds, piles)
         best = options[int(np.argmin([one.crps for one in tried]))]
         with stage(0.7, 1.0):
-            further = self._trends(samples, best.transform, forms[0])
-            tried += self._try(samples, further, folds)
+            further = trend_options(best.scale, self.seed)
+            tried += self._try(samples, further, folds, piles)
         priors = [option.prior for option in options + further]
-        return FittedAutomatic(samples, _weighted(tried, priors, len(samples)))
+        return FittedAutomatic(samples, _weighted(tried, priors, len(samples)), piles)
 
-    def _transforms(self, samples: Samples) -> list[str]:
-        if self.transform != "auto":
-            return [self.transform]
-        if len(samples) > sizes.FULL_SEARCH:
-            return [choose_transform(samples)]
-        return admissible_transforms(samples.values)
-
-    def _trends(self, samples: Samples, kind: str, form: _Form) -> list[_Option]:
-        """Candidates with a trend, under the transform that has done best."""
-        options = []
-        # A trend in logarithms grows exponentially outside the samples, where no score can see it.
-        steady = kind not in ("log", "boxcox") and len(samples) > sizes.TOO_FEW_FOR_TREND
-        if steady and trend_share(samples) > _WORTH_A_TREND:
-            options.append(_kriging(kind, form, tr("kriging with a linear trend"), "linear"))
-        if samples.columns:
-            drift = _kriging(kind, form, tr("kriging with covariates"))
-            options.append(replace(drift, uses_covariates=True))
-        if (
-            samples.columns
-            and len(samples) > sizes.TOO_FEW_FOR_FOREST
-            and sklearn_ensemble.installed()
-        ):
-            residuals = OrdinaryKriging(VariogramFit("exponential"))
-            forest = _Tempered(RegressionKriging(residuals, self.seed, "forest"), kind)
-            name = tr(
-                "a random forest with kriged residuals, of {values}", values=_scale_name(kind)
-            )
-            options.append(_Option(name, forest, kind, uses_covariates=True))
-        return options
+    def _scales(self, samples: Samples, piles: Piles | None) -> list[Scale]:
+        keys = scale_keys(samples, piles) if self.transform == "auto" else [self.transform]
+        scales = parallel_map(lambda kind: Scale.of(kind, samples, piles), keys)
+        if samples.censored and samples.values.min() > 0:  # no concentration is negative
+            return [s for s in scales if s.kind == "log" or s.samples.values.min() > 0] or scales
+        return scales
 
     def _try(
-        self, samples: Samples, options: list[_Option], folds: Array | None
+        self, samples: Samples, options: list[Option], folds: Array | None, piles: Piles | None
     ) -> list[Candidate]:
         rows = np.sort(shuffled(samples.coordinates, self.seed)[: sizes.MOST_FOR_RANKING])
 
-        def run(option: _Option) -> Candidate:
-            used = samples if option.uses_covariates else samples.without_covariates()
-            fitted = option.method.fit(used)
-            crps = fitted.held_out(rows, folds).crps(samples.values[rows])
+        def run(option: Option) -> Candidate:
+            scaled = option.scale.samples
+            inner = option.method.fit(
+                scaled if option.uses_covariates else scaled.without_covariates()
+            )
+            fitted: Fitted = FittedTransformed(samples, option.scale.transform, inner)
+            if option.scale.censored:
+                fitted = FittedCensored(samples, fitted)
+            held = back_transformed(fitted.held_out(rows, folds), piles or Identity())
+            crps = held.crps(samples.values[rows])
             known = crps[~np.isnan(crps)]
             return Candidate(option.name, fitted, float(known.mean()) if len(known) else np.inf)
 
         return parallel_map(run, options)
-
-
-def _forms(count: int) -> list[_Form]:
-    if count > sizes.FULL_SEARCH:
-        return [_Form(tr("chosen by likelihood"), VariogramFit())]
-    forms = [
-        _Form(tr("rough (exponential)"), FixedForm("exponential")),
-        # Leave-one-out flatters a smooth model, whose errors grow faster away from the samples.
-        _Form(tr("smooth (Matérn 3/2)"), FixedForm("matern", smoothness=1.5), 0.2),
-    ]
-    if count > sizes.TOO_FEW_FOR_NESTING:
-        forms.append(_Form(tr("on two scales"), FixedForm("exponential", nested=True)))
-    return forms
-
-
-def _kriging(kind: str, form: _Form, title: str = "", trend: str = "none") -> _Option:
-    name = tr(
-        "{method} of {values}, variogram {shape}",
-        method=title or tr("ordinary kriging"),
-        values=_scale_name(kind),
-        shape=form.name,
-    )
-    method = _Tempered(LocalVariance(_QuickKriging(form.fit, trend=trend)), kind)
-    return _Option(name, method, kind, form.prior)
 
 
 def _weighted(tried: list[Candidate], priors: list[float], count: int) -> list[Candidate]:
@@ -189,21 +116,11 @@ def _weighted(tried: list[Candidate], priors: list[float], count: int) -> list[C
     return sorted(shared, key=lambda one: one.crps)
 
 
-def _scale_name(kind: str) -> str:
-    return {
-        "none": tr("the raw values"),
-        "log": tr("the logarithms"),
-        "sqrt": tr("the square roots"),
-        "boxcox": tr("the Box-Cox values"),
-        "normalscore": tr("the normal scores"),
-    }[kind]
-
-
 class FittedAutomatic(Fitted):
     """`candidates` run from best to worst; those with a weight are combined."""
 
-    def __init__(self, samples: Samples, candidates: list[Candidate]) -> None:
-        self.candidates = candidates
+    def __init__(self, samples: Samples, candidates: list[Candidate], piles: Piles | None) -> None:
+        self.candidates, self.piles = candidates, piles
         self.members = [one for one in candidates if one.weight]
         uses_covariates = any(one.fitted.samples.columns for one in self.members)
         self.samples = samples if uses_covariates else samples.without_covariates()
@@ -213,8 +130,19 @@ class FittedAutomatic(Fitted):
             Note(told),
             *(note for note in candidates[0].fitted.notes if not note.advice),
         )
+        if piles:
+            text = tr(
+                "Many values are exactly {limits}, so the map gives that a chance of its own and "
+                "does not go beyond it.",
+                limits=piles.describe(),
+            )
+            self.own_notes += (Note(text),)
+
+    def modelled(self) -> Fitted | None:
+        return self.candidates[0].fitted.modelled()
 
     def _predict(self, locations: Locations) -> Prediction:
         parts = [one.fitted.predict(locations) for one in self.members]
         weights = [one.weight for one in self.members]
-        return parts[0] if len(parts) == 1 else QuantileAverage(parts, weights)
+        average = parts[0] if len(parts) == 1 else QuantileAverage(parts, weights)
+        return back_transformed(average, self.piles or Identity())

@@ -40,8 +40,8 @@ class FittedBounded(Fitted):
     estimated = False
 
     def __init__(self, bounds: Bounded, samples: Samples, inner: Fitted) -> None:
-        self.samples = samples if inner.samples.columns else samples.without_covariates()
-        self.inner, self._limits = inner, (bounds.minimum, bounds.maximum)
+        self._wrap(samples, inner)
+        self._limits = bounds.minimum, bounds.maximum
         outside = int(((samples.values < bounds.minimum) | (samples.values > bounds.maximum)).sum())
         if outside:
             text = tr(

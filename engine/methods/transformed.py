@@ -37,14 +37,11 @@ class Transformed(Method):
     def has_leave_one_out(self) -> bool:
         return self.method.has_leave_one_out
 
-    def _fit_transform(self, kind: str, samples: Samples) -> Transform:
-        return fit_transform(kind, samples)
-
     def _fit(self, samples: Samples) -> FittedTransformed:
         automatic = self.transform == "auto"
         with stage(0.0, 0.3 * automatic):
             kind = choose_transform(samples) if automatic else self.transform
-        transform = self._fit_transform(kind, samples)
+        transform = fit_transform(kind, samples)
         with stage(0.3 * automatic, 1.0):
             inner = self.method.fit(transform.of_samples(samples))
         fitted = FittedTransformed(samples, transform, inner)
@@ -60,8 +57,11 @@ class FittedTransformed(Fitted):
     inner: Fitted
 
     def __init__(self, samples: Samples, transform: Transform, inner: Fitted) -> None:
-        self.samples = samples if inner.samples.columns else samples.without_covariates()
-        self.transform, self.inner = transform, inner
+        self._wrap(samples, inner)
+        self.transform = transform
+
+    def modelled(self) -> Fitted | None:
+        return None if isinstance(self.transform, Identity) else self.inner
 
     def _predict(self, locations: Locations) -> Prediction:
         if locations.cells is not None and not isinstance(self.transform, Identity):
@@ -94,6 +94,8 @@ def choose_transform(samples: Samples) -> str:
     samples = samples.at_most(sizes.MOST_FOR_TRANSFORM_CHOICE)
     if len(kinds) == 1 or not np.ptp(samples.values):
         return "none"
+    if samples.censored:  # the limits hide the shape, and laboratory values are nearly all skewed
+        return kinds[-1]
     kriging = OrdinaryKriging(VariogramFit("exponential", anisotropy=False))
     scores = {}
     for kind in track(kinds):

@@ -139,6 +139,9 @@ class FittedSimulation(Fitted):
         used = after if isinstance(before, Identity) else before
         self.own_notes = (Note(tr("Transform: {name}.", name=used.describe())),)
 
+    def modelled(self) -> Fitted:
+        return self.kriging
+
     def _offset(self, locations: Locations) -> Array:
         return self._trend.at(locations) if self._trend else np.zeros(len(locations))
 

@@ -1,4 +1,4 @@
-"""Integrals over a standard normal score, for distributions known by their quantiles."""
+"""Integrals and roots over a normal score, for distributions known by their quantiles."""
 
 from __future__ import annotations
 
@@ -49,3 +49,15 @@ def score_crps(at_score: Quantiles, observed: Array) -> Array:
         error = at_score(score) - observed
         total += 2 * weight * error * ((error > 0) - special.ndtr(score))
     return total
+
+
+def rising_root(excess: Callable[[Array], Array], low: Array, high: Array) -> Array:
+    """Where a rising function passes zero: by halving, then along the chord of what is left."""
+    for _ in range(18):
+        checkpoint()
+        middle = (low + high) / 2
+        rise = excess(middle) <= 0
+        low, high = np.where(rise, middle, low), np.where(rise, high, middle)
+    below, above = excess(low), excess(high)
+    share = np.divide(-below, above - below, out=np.zeros_like(low), where=above > below)
+    return low + np.clip(share, 0, 1) * (high - low)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core import sizes
-from ..core.distributions import Prediction, assemble
+from ..core.distributions import Prediction, assemble, within_bounds
 from ..core.folds import random_folds, spatial_folds
 from ..core.matching import Matching, match_distances
 from ..core.method import Fitted, Method
@@ -199,6 +199,7 @@ class Trial:
         for rows in held:
             scored[rows] = labels[rows]
         prediction = assemble(len(labels), held, parts).measured(samples.errors)
+        prediction = within_bounds(prediction, samples.values, samples.bounds)
         return _validation(
             prediction, samples.values, self.statistic, self.confidence, scheme, refit, scored
         )

@@ -2,7 +2,8 @@
 
 from .assembled import assemble
 from .combined import Mixture, QuantileAverage
-from .derived import BackTransformed, Clipped, Shifted, back_transformed
+from .derived import BackTransformed, Clipped, Shifted, back_transformed, within_bounds
+from .doubtful import Pulled, Widened
 from .empirical import Empirical
 from .gaussian import Gaussian
 from .prediction import STATISTICS, Prediction
@@ -15,8 +16,11 @@ __all__ = [
     "Gaussian",
     "Mixture",
     "Prediction",
+    "Pulled",
     "QuantileAverage",
     "Shifted",
+    "Widened",
     "assemble",
     "back_transformed",
+    "within_bounds",
 ]

@@ -3,28 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Callable
 
 import numpy as np
 
 from ...support.arrays import Array
 from ...support.packages import special
 from ...support.progress import checkpoint
+from ...support.quadrature import rising_root
 from ..transforms import Transform
 from .gaussian import Gaussian
-from .prediction import Prediction
-
-
-def _root(excess: Callable[[Array], Array], low: Array, high: Array) -> Array:
-    """Where a rising function passes zero: by halving, then along the chord of what is left."""
-    for _ in range(18):
-        checkpoint()
-        middle = (low + high) / 2
-        rise = excess(middle) <= 0
-        low, high = np.where(rise, middle, low), np.where(rise, high, middle)
-    below, above = excess(low), excess(high)
-    share = np.divide(-below, above - below, out=np.zeros_like(low), where=above > below)
-    return low + np.clip(share, 0, 1) * (high - low)
+from .prediction import ByQuantiles, Prediction
 
 
 def _mean_distance(gap: Array, sd: Array) -> Array:
@@ -43,7 +31,7 @@ class Mixture(Prediction):
         ends = np.where(self.weights > 1e-12, self.components.at_score(score), np.nan)
         target = special.ndtr(-score)
         low, high = np.fmin.reduce(ends, axis=0), np.fmax.reduce(ends, axis=0)
-        return _root(lambda level: target - self.exceedance(level), low, high)
+        return rising_root(lambda level: target - self.exceedance(level), low, high)
 
     def exceedance(self, threshold: float | Array) -> Array:
         return np.minimum((self.weights * self.components.exceedance(threshold)).sum(axis=0), 1.0)
@@ -72,7 +60,7 @@ class Mixture(Prediction):
         return mean, np.sqrt((self.weights * (sds**2 + (means - mean) ** 2)).sum(axis=0))
 
 
-class QuantileAverage(Prediction):
+class QuantileAverage(ByQuantiles):
     """Each quantile is the weighted mean of the members' quantiles.
 
     Unlike a mixture, this is no wider than its members, so calibrated members stay calibrated.
@@ -83,11 +71,6 @@ class QuantileAverage(Prediction):
 
     def at_score(self, score: float | Array) -> Array:
         return np.dot(self.weights, [member.at_score(score) for member in self.members])
-
-    def exceedance(self, threshold: float | Array) -> Array:
-        reach = np.where(np.isnan(self.median), np.nan, 9.0)
-        score = _root(lambda score: self.at_score(score) - threshold, -reach, reach)
-        return special.ndtr(-score)
 
     def with_noise(self) -> Prediction:
         return QuantileAverage([member.with_noise() for member in self.members], self.weights)

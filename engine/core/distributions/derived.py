@@ -14,6 +14,15 @@ def back_transformed(base: Prediction, transform: Transform) -> Prediction:
     return base if isinstance(transform, Identity) else BackTransformed(base, transform)
 
 
+def within_bounds(base: Prediction, values: Array, bounds: Array | None) -> Prediction:
+    """What a laboratory would report of `base`, where it gave a limit in place of a value."""
+    if bounds is None or not bounds.any():
+        return base
+    return Clipped(
+        base, np.where(bounds < 0, values, -np.inf), np.where(bounds > 0, values, np.inf)
+    )
+
+
 class BackTransformed(Prediction):
     """A prediction of transformed values, in the data's units."""
 
@@ -70,7 +79,7 @@ class Clipped(Prediction):
     where the prediction respects it. The standard deviation stays that of the model.
     """
 
-    def __init__(self, base: Prediction, minimum: float, maximum: float) -> None:
+    def __init__(self, base: Prediction, minimum: float | Array, maximum: float | Array) -> None:
         self.base, self.minimum, self.maximum = base, minimum, maximum
 
     def at_score(self, score: float | Array) -> Array:

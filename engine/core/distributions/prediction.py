@@ -10,7 +10,7 @@ from ...support.arrays import Array
 from ...support.errors import KrigboxError, require_choice
 from ...support.language import tr
 from ...support.packages import special
-from ...support.quadrature import score_crps, score_moments
+from ...support.quadrature import rising_root, score_crps, score_moments
 from ..transforms import Identity, Transform
 
 STATISTICS = ("mean", "median")
@@ -88,3 +88,12 @@ class Prediction(ABC):
     def crps(self, observed: Array) -> Array:
         """The continuous ranked probability score of each observation; lower is better."""
         return score_crps(self.at_score, np.asarray(observed))
+
+
+class ByQuantiles(Prediction):
+    """A distribution that is known by its quantiles alone."""
+
+    def exceedance(self, threshold: float | Array) -> Array:
+        reach = np.where(np.isnan(self.median), np.nan, 9.0)
+        score = rising_root(lambda score: self.at_score(score) - threshold, -reach, reach)
+        return special.ndtr(-score)
