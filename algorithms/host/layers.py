@@ -133,10 +133,18 @@ class RasterSource:
         self.name, self.crs, self.extent = layer.name(), layer.crs(), layer.extent()
         self.columns, self.rows = layer.width(), layer.height()
         provider = layer.dataProvider()
-        #: Whether the file's own NoData value counts, and the ranges that the user added.
-        self.own_no_data = provider.useSourceNoDataValue(1) or not provider.sourceHasNoDataValue(1)
-        self.no_data_ranges = [core.QgsRasterRange(one) for one in provider.userNoDataValues(1)]
-        changed = self.no_data_ranges or not self.own_no_data
+        bands = range(1, provider.bandCount() + 1)
+        #: The bands that hold data, from 1.
+        self.bands = [b for b in bands if b == 1 or provider.colorInterpretation(b) != compat.ALPHA]
+        #: By band: whether the file's own NoData value counts, and the ranges that the user added.
+        self.own_no_data = {
+            b: provider.useSourceNoDataValue(b) or not provider.sourceHasNoDataValue(b)
+            for b in bands
+        }
+        self.no_data_ranges = {
+            b: [core.QgsRasterRange(one) for one in provider.userNoDataValues(b)] for b in bands
+        }
+        changed = any(self.no_data_ranges.values()) or not all(self.own_no_data.values())
         additions = [tr("the layer's NoData settings")] if changed else []
         if layer.providerType() == "gdal" and not _opens_by_source(layer):
             additions.append(tr("the choice of one raster in its file, in this version of QGIS"))

@@ -20,11 +20,13 @@ class Log:
         self.worker = Worker()
         self.notes: list[Note] = []
         self._percent = 0.0
+        #: Warnings of a symptom whose true cause has been named.
+        self.explained: set[str] = set()
 
     def tell(self, notes: Iterable[Note]) -> None:
         """Log each note once, and keep it for the report."""
         for note in notes:
-            if note not in self.notes:
+            if note not in self.notes and note.text not in self.explained:
                 self.notes.append(note)
                 push = self._feedback.pushWarning if note.warning else self._feedback.pushInfo
                 self.worker.send(partial(push, note.text))
@@ -36,6 +38,10 @@ class Log:
     def warn(self, text: str) -> None:
         """Log a warning for the report."""
         self.tell([Note(text, warning=True)])
+
+    def explain(self, symptom: str) -> None:
+        """Leave out that warning from now on."""
+        self.explained.add(symptom)
 
     def mention(self, text: str) -> None:
         """Log a fact that the report gives in its own way."""

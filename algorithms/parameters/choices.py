@@ -79,6 +79,8 @@ class Choice(_Options[str]):
     """One of several options, read as its key. The default is the first unless given."""
 
     default: str = ""
+    #: Whether a model may lack it, as one that was saved before it existed does.
+    optional: bool = False
 
     @property
     def default_key(self) -> str:
@@ -87,7 +89,7 @@ class Choice(_Options[str]):
 
     def define(self) -> Any:
         index = list(self.options).index(self.default_key)
-        return _KeyedEnum(self, False, index)
+        return _KeyedEnum(self, False, index, self.optional)
 
     def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> str:
         value = evaluated(values.get(self.name), context)

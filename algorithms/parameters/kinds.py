@@ -209,9 +209,11 @@ class Flag(Parameter[bool]):
     """On or off."""
 
     default: bool = False
+    #: Whether a model may lack it, as one that was saved before it existed does.
+    optional: bool = False
 
     def define(self) -> Any:
-        return _WordedBoolean(self.name, self.label, self.default)
+        return _WordedBoolean(self.name, self.label, self.default, self.optional)
 
     def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> bool:
         given = evaluated(values.get(self.name), context)

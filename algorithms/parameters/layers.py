@@ -58,9 +58,15 @@ class Source(Parameter[Any]):
                 "'Create points layer from table' first.",
                 name=self.name,
             )
+        if core.QgsWkbTypes.geometryType(source.wkbType()) == compat.POLYGON_GEOMETRY:
+            return tr(
+                "{name} holds polygons, not points. Make a point in each with 'Point on surface' "
+                "first; or if they are contours, use 'Extract vertices'.",
+                name=self.name,
+            )
         return tr(
-            "{name} holds lines or polygons, not points. Make points from it, for example with "
-            "'Centroids', first.",
+            "{name} holds lines, not points. If they are contours, make points along them with "
+            "'Extract vertices' first, which keeps their values.",
             name=self.name,
         )
 

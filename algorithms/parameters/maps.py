@@ -41,7 +41,22 @@ TEMPLATE = Raster(
     tr("Template raster"),
     tr("The outputs adopt its grid and CRS, in place of the cell size and extent."),
 )
-GRID = (EXTENT, CLIP_TO_SAMPLES, TEMPLATE)
+MAX_DISTANCE = OptionalNumber(
+    "MAX_DISTANCE",
+    tr("Farthest from a sample"),
+    tr(
+        "Cells farther than this from any sample are NoData. In the layer's units, or metres if "
+        "those are degrees."
+    ),
+    minimum=0,
+)
+ALL_TOUCHED = Flag(
+    "ALL_TOUCHED",
+    tr("Map every cell that the mask touches"),
+    tr("Off: only the cells whose centre is inside."),
+    optional=True,
+)
+GRID = (EXTENT, CLIP_TO_SAMPLES, TEMPLATE, MAX_DISTANCE, ALL_TOUCHED)
 
 TRANSFORM = Choice(
     "TRANSFORM",
@@ -88,14 +103,22 @@ THRESHOLD = OptionalNumber(
     tr("Threshold"),
     tr("The level for the probability of exceedance, in the field's units."),
 )
-SUMMARY = (STATISTIC, MINIMUM, MAXIMUM, CONFIDENCE, THRESHOLD)
+PROBABILITY_OF = Choice(
+    "PROBABILITY_OF",
+    tr("Side of the threshold"),
+    tr("Below suits a deficiency, such as a low pH. A value at the threshold counts as below."),
+    {"above": tr("Above"), "below": tr("Below")},
+    optional=True,
+)
+SUMMARY = (STATISTIC, MINIMUM, MAXIMUM, CONFIDENCE, THRESHOLD, PROBABILITY_OF)
 
 VALIDATION = Choice(
     "VALIDATION",
     tr("Cross-validation"),
     tr(
-        "Automatic is leave-one-out where that has a closed form, else k-fold. K-fold and spatial "
-        "blocks fit everything again in each fold. Spatial blocks test prediction far from samples."
+        "Automatic is leave-one-out where that has a closed form, else k-fold; and then the map's "
+        "distances, which hold samples out as far from the rest as the cells are. That row is the "
+        "map's error. The other choices give one row. Spatial blocks test prediction in wide gaps."
     ),
     {
         "auto": tr("Automatic"),
@@ -103,9 +126,10 @@ VALIDATION = Choice(
         "kfold": tr("K-fold"),
         "spatial": tr("Spatial blocks"),
         "none": tr("None"),
+        "map": tr("The map's distances"),
     },
 )
-FOLDS = Integer("FOLDS", tr("Folds"), tr("For k-fold and spatial validation."), 10, 2, 1000)
+FOLDS = Integer("FOLDS", tr("Folds"), tr("For k-fold, spatial and map validation."), 10, 2, 1000)
 TARGETS = Source("TARGETS", tr("Target points"), tr("Points at which to predict, in any CRS."))
 TARGET_FIELD = Field(
     "TARGET_FIELD",
@@ -145,17 +169,22 @@ OUTPUT_UPPER = RasterOutput(
 OUTPUT_PROBABILITY = RasterOutput(
     "OUTPUT_PROBABILITY",
     tr("Probability of exceedance"),
-    tr("The probability, 0 to 1, of a value above the threshold."),
+    tr("The probability, 0 to 1, of a value above the threshold, or below if so chosen."),
 )
 OUTPUT_VALIDATION = VectorOutput(
     "OUTPUT_VALIDATION",
     tr("Validation points"),
-    tr("The samples used, with observed, predicted, sd, error, zscore and fold."),
+    tr("The samples used, with observed, predicted, sd, error, zscore, fold and outlier."),
 )
 OUTPUT_POINTS = VectorOutput(
     "OUTPUT_POINTS",
     tr("Predictions at the targets"),
     tr("The target points, with predicted, sd, lower and upper."),
+)
+OUTPUT_TRANSFORMED_SD = RasterOutput(
+    "OUTPUT_TRANSFORMED_SD",
+    tr("Uncertainty on the transform's scale"),
+    tr("The standard deviation before the transform is undone. It does not grow with the value."),
 )
 OUTPUTS = (
     OUTPUT,
@@ -175,6 +204,10 @@ SCORES = (
     Value("CRPS", tr("Continuous ranked probability score")),
 )
 
+MAP_SCORES = (
+    Value("MAP_RMSE", tr("Root mean squared error at the map's distances")),
+    Value("MAP_R2", tr("Share of variance explained at the map's distances")),
+)
 OUTPUT_TREND = RasterOutput(
     "OUTPUT_TREND", tr("Trend"), tr("The large-scale part of the prediction, in the field's units.")
 )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...engine.support.language import tr
 from .choices import Choice
-from .kinds import Field, Fields, Integer, OptionalNumber, Text
+from .kinds import Field, Fields, Flag, Integer, OptionalNumber, Text
 from .layers import Rasters, Source
 
 INPUT = Source(
@@ -16,13 +16,12 @@ INPUT = Source(
 FIELD = Field(
     "FIELD",
     tr("Value field"),
-    tr("The measured values, as numbers or as text such as '1,5' or '<0.5'."),
-    optional=False,
+    tr("The measured values, as numbers or as text such as '1,5' or '<0.5'. Blank: the points' Z."),
 )
 DUPLICATES = Choice(
     "DUPLICATES",
     tr("Samples at one location"),
-    tr("How values at the same place are merged into one."),
+    tr("How values at the same place, or within 2% of the survey's spacing, are merged into one."),
     {
         "mean": tr("Use their mean"),
         "median": tr("Use their median"),
@@ -34,12 +33,16 @@ DUPLICATES = Choice(
 BELOW_LIMIT = Choice(
     "BELOW_LIMIT",
     tr("Values below a detection limit"),
-    tr("How to read text such as '<0.5'. Text such as '>1000' is always read as its limit."),
+    tr(
+        "How to read text such as '<0.5'. Censored estimates each from its limit and its "
+        "neighbours, and text such as '>1000' too, which is otherwise read as its limit."
+    ),
     {
         "half": tr("Half the limit"),
         "limit": tr("The limit"),
         "zero": tr("Zero"),
         "skip": tr("Skip the sample"),
+        "censored": tr("Censored: somewhere below the limit"),
     },
 )
 MISSING_VALUE = OptionalNumber(
@@ -54,7 +57,26 @@ DECIMAL = Choice(
     {"auto": tr("Automatic"), "point": tr("Point (1,234.5)"), "comma": tr("Comma (1.234,5)")},
 )
 PARSING = (BELOW_LIMIT, MISSING_VALUE, DECIMAL)
-READING = (DUPLICATES, *PARSING)
+CENSORED_FIELD = Field(
+    "CENSORED_FIELD",
+    tr("Detection flag field"),
+    tr(
+        "Where it holds <, U, ND, 1 or true, the value is a detection limit, and is read like "
+        "'<0.5'. Where it holds >, the value is an upper limit."
+    ),
+)
+READING = (DUPLICATES, *PARSING, CENSORED_FIELD)
+OUTLIERS = Choice(
+    "OUTLIERS",
+    tr("Outliers"),
+    tr(
+        "Single values that nothing around them supports, such as a slipped decimal point. "
+        "Automatic names them, and keeps each to the ground that is nearest to it. With a given "
+        "variogram it only names them."
+    ),
+    {"auto": tr("Automatic"), "keep": tr("Keep, like any value"), "remove": tr("Remove")},
+    optional=True,
+)
 
 SEED = Integer(
     "SEED", tr("Random seed"), tr("The same seed gives the same result."), 0, 0, 2**31 - 1
@@ -79,9 +101,15 @@ COVARIATES = Rasters(
     "COVARIATES",
     tr("Covariate rasters"),
     tr(
-        "Rasters that help explain the values, in any CRS and resolution. Band 1 is read at the "
+        "Rasters that help explain the values, in any CRS and resolution. Each is read at the "
         "nearest cell. Where one has no data, neither has the map."
     ),
+)
+ALL_BANDS = Flag(
+    "ALL_BANDS",
+    tr("Use every band of the covariates"),
+    tr("Each band is a covariate. Off: only band 1 is read."),
+    optional=True,
 )
 COVARIATE_FIELDS = Fields(
     "COVARIATE_FIELDS",
@@ -99,6 +127,7 @@ CATEGORICAL = Text(
         "commas. A field of words is always read as classes."
     ),
 )
+COVARIATE_SETTINGS = (COVARIATE_FIELDS, CATEGORICAL, ALL_BANDS)
 DOMAINS = Source(
     "DOMAINS",
     tr("Domain polygons"),

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...engine import Automatic, Fitted, KrigboxError, Method, Samples, Transformed
+from ...engine.support.arrays import Array
 from ...engine.support.language import tr
 from ...engine.support.progress import stage
 from ...engine.validation.comparison import standings
@@ -16,9 +17,9 @@ from ..parameters.samples import SEED
 from ..reading.targets import Targets
 from ..reports.results import Contestant
 from .catalogue import OPEN_TO_COVARIATES, Entry
-from .interpolator import bounded
 from .run import Run
-from .scoring import cross_validation, score_targets
+from .scoring import cross_validations, score_targets, trial_of
+from .screening import Screening, for_field_data
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class _Refitted(Method):
         return self.method.fit(samples)
 
 
-def _method(run: Run, entry: Entry) -> Method:
+def _method(run: Run, entry: Entry, screening: Screening) -> Method:
     method, kind = entry.make(run[SEED]), run[maps.TRANSFORM]
     if kind != "none":
         method = (
@@ -39,23 +40,29 @@ def _method(run: Run, entry: Entry) -> Method:
             if isinstance(method, Automatic)
             else Transformed(method, kind)
         )
-    return _Refitted(bounded(run, method))
+    return _Refitted(for_field_data(run, method, screening, kind))
 
 
 def compete(
-    run: Run, entry: Entry, samples: Samples, targets: Targets | None, mapped: bool
+    run: Run,
+    entry: Entry,
+    screening: Screening,
+    places: Array,
+    targets: Targets | None,
+    mapped: bool,
 ) -> Contestant:
     """Validate one method, and fit it to all samples if targets or maps need that."""
     contestant, start = Contestant(entry.key, entry.label), time.perf_counter()
+    samples = screening.used.samples
     try:
         if entry.covariates and not samples.columns:
             raise KrigboxError(tr("This method needs covariates. Give rasters or fields."))
         if not entry.covariates and entry.key not in OPEN_TO_COVARIATES:
             samples = samples.without_covariates()
-        method, found = _method(run, entry), []
+        method, found = _method(run, entry, screening), []
         if run[maps.VALIDATION] != "none":
             with stage(0.0, 0.9):
-                found.append(cross_validation(run, method, samples))
+                found = cross_validations(run, trial_of(run, method, samples), places)
         with stage(0.9, 1.0):
             fitted = method.fit(samples) if mapped or targets else None
             scored = (
@@ -63,7 +70,9 @@ def compete(
                 if fitted and targets
                 else None
             )
-        contestant.validations = {one.scheme: one for one in (*found, scored) if one}
+        contestant.validations = {
+            one.scheme: one for one in (*found[:1], scored, *found[1:]) if one
+        }
         contestant.fitted = fitted if mapped else None
     except (KrigboxError, np.linalg.LinAlgError, MemoryError) as error:
         contestant.note = str(error) or type(error).__name__
@@ -73,7 +82,7 @@ def compete(
 
 
 def rank(contestants: list[Contestant], score: str) -> list[Contestant]:
-    """Give each its standing in each validation, and order them by the first."""
+    """Give each its standing in each validation, and order them by the map's or the first."""
     finished = [one for one in contestants if one.validations]
     if not finished:
         raise KrigboxError(tr("No method could be run. {reason}", reason=contestants[0].note))
@@ -83,5 +92,5 @@ def rank(contestants: list[Contestant], score: str) -> list[Contestant]:
             finished, standings([one.validations[scheme] for one in finished], score)
         ):
             one.standings[scheme] = standing
-    finished.sort(key=lambda one: one.standings[schemes[0]].rank)
+    finished.sort(key=lambda one: one.standings["map" if "map" in schemes else schemes[0]].rank)
     return finished + [one for one in contestants if not one.validations]

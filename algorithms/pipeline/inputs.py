@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...engine import KrigboxError
+from ...engine.methods.censored import estimated
 from ...engine.support.language import tr
+from ...engine.support.progress import stage
 from ..parameters import maps, samples
 from ..parameters.kriging import BLOCK
 from ..parameters.outputs import RasterOutput
 from ..reading.canvas import MOST_CELLS, Canvas, CanvasSettings
 from ..reading.covariates import CovariateSettings
 from ..reading.numbers import Parsing
-from ..reading.survey import Survey, SurveySettings, read_survey
+from ..reading.reader import read_survey
+from ..reading.survey import Survey, SurveySettings
 from ..reading.targets import Targets, read_locations
 from ..writing.rasters import require_capable
 from .run import Run
@@ -26,11 +30,25 @@ def parsing_of(run: Run) -> Parsing:
 def survey_of(
     run: Run, field: str = "", numeric: Sequence[str] = (), carried: Sequence[str] = ()
 ) -> Survey:
-    """The samples of `field`, by default `FIELD`."""
+    """The samples of `field`, by default `FIELD`, with an estimate for any censored value."""
+    survey = censored_survey_of(run, field, numeric, carried)
+    if not survey.samples.censored:
+        return survey
+    with stage(0.0, 0.0):
+        values = estimated(survey.samples, "auto").values
+    run.log.inform(tr("Each censored value is estimated from its limit and its neighbours."))
+    return replace(survey, samples=replace(survey.samples, values=values, bounds=None))
+
+
+def censored_survey_of(
+    run: Run, field: str = "", numeric: Sequence[str] = (), carried: Sequence[str] = ()
+) -> Survey:
+    """The same with the limits left in, for a method that can take them."""
     covariates = CovariateSettings(
         run.optional(samples.COVARIATES) or (),
         run.optional(samples.COVARIATE_FIELDS) or (),
         run.optional(samples.CATEGORICAL) or "",
+        bool(run.optional(samples.ALL_BANDS)),
     )
     settings = SurveySettings(
         field=field or run[samples.FIELD],
@@ -38,6 +56,7 @@ def survey_of(
         operations=run.operations,
         weight=run.optional(samples.WEIGHT_FIELD) or "",
         error=run.optional(samples.ERROR_FIELD) or "",
+        flags=run.optional(samples.CENSORED_FIELD) or "",
         numeric=numeric,
         carried=carried,
         duplicates=run.optional(samples.DUPLICATES),
@@ -57,6 +76,8 @@ def canvas_of(run: Run, survey: Survey, most_cells: int = MOST_CELLS) -> Canvas:
         template=run.optional(maps.TEMPLATE),
         mask=run[maps.MASK],
         clip_to_samples=bool(run.optional(maps.CLIP_TO_SAMPLES)),
+        max_distance=run.optional(maps.MAX_DISTANCE),
+        all_touched=bool(run.optional(maps.ALL_TOUCHED)),
         block=bool(run.optional(BLOCK)),
         most_cells=most_cells,
     )

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
-from ...engine import Bounded, KrigboxError, Method, Transformed, format_variogram
+from ...engine import KrigboxError, Method, Transformed, format_variogram
 from ...engine.kriging import FittedKriging
 from ...engine.methods.transformed import block_refusal
-from ...engine.support.arrays import Array
 from ...engine.support.language import tr
 from ...engine.support.progress import stage
 from ..parameters import maps
@@ -19,7 +17,7 @@ from ..parameters.choices import Choice
 from ..parameters.kinds import Parameters
 from ..parameters.kriging import BLOCK, FITTED_VARIOGRAM
 from ..parameters.outputs import Destination, Value
-from ..parameters.samples import ERROR_FIELD, FIELD, INPUT, READING, SEED, WEIGHT_FIELD
+from ..parameters.samples import ERROR_FIELD, FIELD, INPUT, OUTLIERS, READING, SEED, WEIGHT_FIELD
 from ..reading.canvas import Canvas
 from ..reading.survey import Survey
 from ..reading.targets import Targets
@@ -27,11 +25,13 @@ from ..reports.interpolation import interpolation_report
 from ..reports.page import Page
 from ..reports.results import Outcome
 from ..writing.metrics import METRIC_COLUMNS, metric_row
-from . import scoring
+from . import cautions, scoring
 from .algorithm import Algorithm
-from .inputs import canvas_of, survey_of, targets_of
+from .distances import check_ranges
+from .inputs import canvas_of, censored_survey_of, targets_of
 from .outputs import save_report, save_table
 from .run import Run
+from .screening import for_field_data, screen
 from .surfaces import RASTERS, map_surfaces, require_threshold, surfaces
 
 _REPORT_CELLS = 160
@@ -60,15 +60,20 @@ class Interpolator(Algorithm):
             *(maps.VALIDATION, maps.FOLDS, SEED, maps.TARGETS, maps.TARGET_FIELD),
             *(ERROR_FIELD,) * cls.takes_errors,
             WEIGHT_FIELD,
+            OUTLIERS,
             *READING,
         )
         cls.advanced = tuple(one for one in advanced if one not in cls.main)
-        cls.files = (*maps.OUTPUTS, *cls.extra_files)
-        cls.returned = (*maps.SCORES, *cls.extra_values)
+        cls.files = (*maps.OUTPUTS, *cls.extra_files, maps.OUTPUT_TRANSFORMED_SD)
+        cls.returned = (*maps.SCORES, *cls.extra_values, *maps.MAP_SCORES)
 
     def method(self, run: Run, survey: Survey) -> Method:
         """The engine method that the parameters ask for, before any transform and bounds."""
         raise NotImplementedError
+
+    def trend_neighbours(self, run: Run) -> int | None:
+        """The number of samples from which each place gets its own trend, if it does."""
+        return None
 
     def variant(self, run: Run) -> str:
         """What follows the id in the `method` column, if anything."""
@@ -102,10 +107,13 @@ class Interpolator(Algorithm):
         require_threshold(run)
         if run.optional(BLOCK) and run[self.transform] != "none":
             raise KrigboxError(block_refusal())
-        survey = survey_of(run)
-        method = bounded(run, self.transformed(run, self.method(run, survey)))
+        screening = screen(run, censored_survey_of(run))
+        survey, neighbours = screening.used, self.trend_neighbours(run)
+        method = self.transformed(run, self.method(run, survey))
+        method = for_field_data(run, method, screening, run[self.transform], neighbours)
+        check_ranges(run, survey)
         targets, canvas = targets_of(run, survey), self.canvas(run, survey)
-        refits = run[maps.VALIDATION] in ("kfold", "spatial") or not method.has_leave_one_out
+        refits = run[maps.VALIDATION] in ("kfold", "spatial", "map") or not method.has_leave_one_out
         validated = 0.55 if refits and run[maps.VALIDATION] != "none" else 0.2
         with stage(0.02, 0.15):
             fitted = method.fit(survey.samples)
@@ -113,13 +121,18 @@ class Interpolator(Algorithm):
         label = ":".join(filter(None, (self.key, self.variant(run))))
         outcome = Outcome(survey, fitted, label, canvas, run[maps.CONFIDENCE], run[self.transform])
         self._give_variogram(run, outcome)
+        if canvas:
+            cautions.before_mapping(run, outcome, canvas, neighbours)
+        if targets:
+            cautions.of_covariates(run, outcome, targets.locations, neighbours, tr("the targets"))
         with stage(0.15, validated):
-            validation = scoring.validate(run, survey, method, fitted)
-        outcome.validations += [validation] if validation else []
+            validations = scoring.validate(run, method, outcome)
+        outcome.validations += validations[:1]
         with stage(validated, 0.93):
             self._predict(run, outcome, targets)
+        outcome.validations += validations[1:]
         with stage(0.93, 1.0):
-            scoring.write_validation_points(run, survey, validation)
+            scoring.write_validation_points(run, screening, next(iter(validations), None))
             rows = [metric_row(label, one) for one in outcome.validations]
             save_table(run, maps.OUTPUT_METRICS, METRIC_COLUMNS, rows)
             self.add_results(run, outcome)
@@ -150,36 +163,4 @@ class Interpolator(Algorithm):
         mapped = outcome.maps.get(maps.OUTPUT.name)
         if mapped and not mapped.preview.empty:
             predicted.append(mapped.preview.values())
-        _warn_of_extremes(run, np.concatenate(predicted), outcome.survey.samples.values)
-
-
-def _warn_of_extremes(run: Run, predicted: Array, values: Array) -> None:
-    low, high = values.min(), values.max()
-    lowest, highest = np.nanmin(np.r_[predicted, low]), np.nanmax(np.r_[predicted, high])
-    if lowest < -1e-9 * high and low >= 0:
-        run.log.warn(
-            tr(
-                "Some predictions are negative, down to {lowest:.3g}, though no sample is. If "
-                "that is impossible, use a transform or set MINIMUM to 0.",
-                lowest=lowest,
-            )
-        )
-    if max(highest - high, low - lowest) > high - low + 1e-6 * abs(high):
-        run.log.warn(
-            tr(
-                "Some predictions reach {extreme:.3g}, far beyond the samples' {low:.4g} to "
-                "{high:.4g}. Trends and logarithms run away where there are no samples: use a "
-                "mask or CLIP_TO_SAMPLES, map the median, or set a minimum and maximum.",
-                extreme=highest if highest - high > low - lowest else lowest,
-                low=low,
-                high=high,
-            )
-        )
-
-
-def bounded(run: Run, method: Method) -> Method:
-    """The method within the run's bounds."""
-    low, high = run[maps.MINIMUM], run[maps.MAXIMUM]
-    if low is None and high is None:
-        return method
-    return Bounded(method, -math.inf if low is None else low, math.inf if high is None else high)
+        cautions.of_predictions(run, outcome, np.concatenate(predicted))

@@ -14,7 +14,7 @@ from ...engine.support.language import tr
 from ...engine.support.parallel import parallel_stream
 from ..host.address import Address
 from ..reading.canvas import Canvas, Tile
-from ..reading.grid import Grid, Window
+from ..reading.grid import Window
 from ..writing.preview import Preview
 from ..writing.rasters import as_cells
 from ..writing.styles import raster_style
@@ -36,18 +36,18 @@ class Map:
 class MapWriter:
     """The files and previews of several maps."""
 
-    def __init__(self, run: Run, grid: Grid, maps: Sequence[Map]) -> None:
-        self._run, self._maps = run, maps
-        self.previews = [Preview(grid) for _ in maps]
+    def __init__(self, run: Run, canvas: Canvas, maps: Sequence[Map]) -> None:
+        self._run, self._maps, self._precise = run, maps, canvas.precise
+        self.previews = [Preview(canvas.grid) for _ in maps]
         self._files = [
-            open_raster(run, one.address, grid, [one.title]) if one.address else None
+            open_raster(run, one.address, canvas, [one.title]) if one.address else None
             for one in maps
         ]
 
     def write(self, window: Window, layers: Sequence[Array]) -> None:
         """Write one window of every map."""
         for values, preview, file in zip(layers, self.previews, self._files):
-            preview.add(window, as_cells(values))
+            preview.add(window, as_cells(values, self._precise))
             if file:
                 file.write(window, values)
 
@@ -69,7 +69,7 @@ def nothing_to_map() -> str:
     return tr(
         "Every cell of the map would be NoData. Check that the mask, extent and covariates "
         "overlap each other and the samples, that the cells are smaller than the mask, and that "
-        "any search radius is large enough."
+        "any search radius or MAX_DISTANCE is large enough."
     )
 
 
@@ -82,7 +82,7 @@ def write_maps(
         layers = compute(tile.locations) if len(tile.locations) else [np.empty(0)] * len(maps)
         return tile.window, [tile.spread(values) for values in layers]
 
-    writer = MapWriter(run, canvas.grid, maps)
+    writer = MapWriter(run, canvas, maps)
     for window, layers in parallel_stream(work, canvas.tiles(), canvas.grid.window_count):
         writer.write(window, layers)
     return writer.finish()

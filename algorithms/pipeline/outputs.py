@@ -15,12 +15,12 @@ from ..host.address import Address
 from ..parameters.maps import OUTPUT_REPORT
 from ..parameters.outputs import VectorOutput
 from ..parameters.samples import FIELD
+from ..reading.canvas import Canvas
 from ..reading.features import Points
-from ..reading.grid import Grid
 from ..reports.page import Page
 from ..writing.failures import unwritable
 from ..writing.loading import Delivery
-from ..writing.rasters import RasterFile
+from ..writing.rasters import RasterFile, holds_double_precision
 from ..writing.sinks import REGENERATE_KEY, fields_of, fill_sink, keeps_geometry, write_table
 from ..writing.styles import Style
 from ..writing.tables import Table, plain_table, point_table
@@ -86,13 +86,22 @@ def _save(
     )
 
 
-def open_raster(run: Run, address: Address, grid: Grid, names: list[str]) -> RasterFile:
+def open_raster(run: Run, address: Address, canvas: Canvas, names: list[str]) -> RasterFile:
     """A raster with a band for each name, which records how it was made."""
     known = {name: v for name, v in run.results.items() if name.startswith("FITTED") and v}
     settings = {name: ";".join(texts) for name, texts in settings_of(run).items()}
     facts = {"ALGORITHM": run.algorithm.id(), **settings, **known}
     metadata = {f"KRIGBOX_{name}": value for name, value in facts.items()}
-    return RasterFile(address, grid, names, metadata, run.staging)
+    precise = canvas.precise and holds_double_precision(address, canvas.grid, run.staging)
+    if canvas.precise and not precise:
+        run.log.warn(
+            tr(
+                "The values are small differences on a large constant, and the format of '{name}' "
+                "rounds them to seven digits. End the name in .tif, or subtract the constant.",
+                name=address.file.name,
+            )
+        )
+    return RasterFile(address, canvas.grid, names, metadata, run.staging, precise)
 
 
 def save_report(run: Run, page: Page) -> None:
@@ -101,7 +110,7 @@ def save_report(run: Run, page: Page) -> None:
         run.log.tell(page.notes)
         labels = {one.name: one.label for one in run.algorithm.declared()}
         page.close(run.log.notes, labels, command_of(run))
-        text = page.html(f"{run.algorithm.displayName()}: {run[FIELD]}")
+        text = page.html(f"{run.algorithm.displayName()}: {run[FIELD] or 'Z'}")
         try:
             run.staging.path(address).write_text(text, encoding="utf-8", errors="replace")
         except OSError as error:
@@ -125,7 +134,7 @@ def _deliver(run: Run, delivery: Delivery) -> None:
             address = replace(address, layer_name="")
     name = tr(
         "{field}: {title} ({method})",
-        field=run[FIELD],
+        field=run[FIELD] or "Z",
         title=delivery.name,
         method=run.algorithm.displayName(),
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...engine import KrigboxError, Locations
 from ...engine.core.distributions import Empirical
+from ...engine.methods.confined import FittedConfined
 from ...engine.simulation import FittedSimulation
 from ...engine.support.arrays import Array, slices
 from ...engine.support.language import tr
@@ -37,7 +38,7 @@ class Simulator:
     """Realizations go to a working file as they come, and are read back a few cells at a time."""
 
     def __init__(self, run: Run, outcome: Outcome, canvas: Canvas, count: int) -> None:
-        self._outcome, self._run, self._grid, self._count = outcome, run, canvas.grid, count
+        self._outcome, self._run, self._canvas, self._count = outcome, run, canvas, count
         self._tiles = list(canvas.tiles())
         self._cells = np.vstack([tile.locations.coordinates for tile in self._tiles])
         if not len(self._cells):
@@ -62,22 +63,25 @@ class Simulator:
     def _draw(self, spool: IO[bytes] | None) -> Drawn:
         run, address = self._run, self._run[OUTPUT_REALIZATIONS]
         names = [tr("realization {number}", number=n + 1) for n in range(self._count)]
-        file = open_raster(run, address, self._grid, names) if address else None
+        file = open_raster(run, address, self._canvas, names) if address else None
         checked = np.random.default_rng(0).permutation(len(self._cells))[:_CHECKED_CELLS]
         low, high, level = run[maps.MINIMUM], run[maps.MAXIMUM], run[maps.THRESHOLD]
         drawn = Drawn(float(self._areas.sum()), checked_at=self._cells[checked], threshold=level)
+        drawn.below = run[maps.PROBABILITY_OF] == "below"
+        confined = self._outcome.fitted.find(FittedConfined)
         realizations = self._outcome.fitted.part(FittedSimulation).realizations(
             self._cells, self._count
         )
-        for band, values in enumerate(realizations, 1):
+        for band, plain in enumerate(realizations, 1):
             checkpoint()
+            values = confined.pulled(plain, self._cells) if confined else plain
             if (low, high) != (None, None):
                 np.clip(values, low, high, out=values)
-            stored = as_cells(values)
+            stored = as_cells(values, self._canvas.precise)
             if spool:
                 spool.write(stored.tobytes())
             if level is not None:
-                drawn.areas.append(float(self._areas @ (stored > level)))
+                drawn.areas.append(float(self._areas @ ((stored > level) != drawn.below)))
             if band <= _CHECKED:
                 drawn.checked.append(values[checked])
             if band <= _SHOWN:
@@ -96,7 +100,7 @@ class Simulator:
             yield tile.window, tile.spread(values[part])
 
     def _preview(self, values: Array) -> Preview:
-        preview = Preview(self._grid)
+        preview = Preview(self._canvas.grid)
         for window, cells in self._windows(values):
             preview.add(window, cells)
         return preview
@@ -104,7 +108,7 @@ class Simulator:
     def _summarize(self, spool: IO[bytes], chosen: list[Surface]) -> None:
         if not chosen:
             return
-        writer = MapWriter(self._run, self._grid, described(self._run, chosen))
+        writer = MapWriter(self._run, self._canvas, described(self._run, chosen))
         for tile, part in track(list(zip(self._tiles, self._parts))):
             writer.write(
                 tile.window,
@@ -116,10 +120,10 @@ class Simulator:
         layers = np.empty((len(chosen), len(tile.locations)))
         for rows in slices(len(tile.locations), _VALUES_PER_STEP // self._count):
             checkpoint()
-            values = np.empty((self._count, rows.stop - rows.start), dtype=np.float32)
+            values = as_cells(np.zeros((self._count, rows.stop - rows.start)), self._canvas.precise)
             for band, row in enumerate(values):
-                spool.seek(4 * (band * len(self._cells) + first + rows.start))
-                row[:] = np.frombuffer(spool.read(row.nbytes), dtype=np.float32)
+                spool.seek(row.itemsize * (band * len(self._cells) + first + rows.start))
+                row[:] = np.frombuffer(spool.read(row.nbytes), dtype=row.dtype)
             ensemble, at = Empirical(values), Locations(tile.locations.coordinates[rows])
             layers[:, rows] = [one.values(ensemble, at) for one in chosen]
         return layers

@@ -2,80 +2,144 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...engine import (
     Fitted,
     KrigboxError,
     Method,
-    Metrics,
     Prediction,
     Samples,
     Validation,
-    cross_validate,
     score_prediction,
 )
+from ...engine.core.distributions import within_bounds
+from ...engine.fitting.advice import STRONG_TREND, no_structure_warning, trend_share
+from ...engine.methods.confined import FittedConfined
+from ...engine.support.arrays import Array
 from ...engine.support.language import tr
+from ...engine.support.progress import stage
+from ...engine.validation.cross_validation import Trial
 from ..parameters import maps
 from ..parameters.samples import SEED
-from ..reading.survey import Survey
 from ..reading.targets import Targets
+from ..reports.results import Outcome
+from ..reports.validation import on_distances, on_outliers, verdict
 from ..writing.styles import graduated_style
+from .ground import mapped_places
 from .outputs import save_points
 from .run import Run
+from .screening import Screening
 
 
-def cross_validation(
-    run: Run, method: Method, samples: Samples, fitted: Fitted | None = None
-) -> Validation:
-    """`cross_validate` with the run's settings."""
-    settings = run.arguments(maps.FOLDS, SEED, maps.STATISTIC, maps.CONFIDENCE)
-    return cross_validate(method, samples, run[maps.VALIDATION], fitted=fitted, **settings)
+def trial_of(run: Run, method: Method, samples: Samples) -> Trial:
+    """The method and samples under the run's settings for validation."""
+    return Trial(
+        method, samples, **run.arguments(maps.FOLDS, SEED, maps.STATISTIC, maps.CONFIDENCE)
+    )
 
 
-def give_scores(run: Run, metrics: Metrics) -> None:
-    """Return the scores that the modeler can use."""
-    for score in maps.SCORES:
-        run.give(score.name, getattr(metrics, score.name.lower()))
-
-
-def validate(run: Run, survey: Survey, method: Method, fitted: Fitted) -> Validation | None:
-    """Cross-validate, and return the scores. A default validation that cannot run is a warning."""
+def cross_validations(
+    run: Run, trial: Trial, places: Array, fitted: Fitted | None = None
+) -> list[Validation]:
+    """The row that the run asks for; and under `auto`, the map's after it."""
     scheme = run[maps.VALIDATION]
+    if scheme != "auto":
+        return [trial.run(scheme, fitted, places)]
+    matching = trial.matching(places)
+    share = 1.0 if matching.folds is None else 0.5
+    with stage(0.0, share):
+        first = trial.run(scheme, fitted)
+    with stage(share, 1.0):
+        return [first, trial.beside(first, matching, fitted)]
+
+
+def give_scores(run: Run, validations: Sequence[Validation]) -> None:
+    """Return the scores that the modeler can use: those of the first row, and of the map's."""
+    for score in maps.SCORES:
+        run.give(score.name, getattr(validations[0].metrics, score.name.lower()))
+    for row in (one for one in validations if one.scheme == "map"):
+        for score, value in zip(maps.MAP_SCORES, (row.metrics.rmse, row.metrics.r2)):
+            run.give(score.name, value)
+
+
+def validate(run: Run, method: Method, outcome: Outcome) -> list[Validation]:
+    """Cross-validate, and return the scores. A default validation that cannot run is a warning."""
+    scheme, survey = run[maps.VALIDATION], outcome.survey
     if scheme == "none":
-        return None
+        return []
+    places = survey.samples.coordinates
+    if scheme in ("auto", "map"):
+        places = mapped_places(run, survey, outcome.canvas)
     try:
-        validation = cross_validation(run, method, survey.samples, fitted)
+        found = cross_validations(
+            run, trial_of(run, method, survey.samples), places, outcome.fitted
+        )
     except KrigboxError as error:
         if scheme != "auto":
             raise
         run.log.warn(tr("There is no validation, because a fold failed: {error}", error=error))
-        return None
-    metrics = validation.metrics
-    give_scores(run, metrics)
-    if metrics.n < len(survey.samples):
+        return []
+    give_scores(run, found)
+    if found[0].metrics.n < len(survey.samples):
         run.log.inform(
             tr(
                 "Validation scored {n:,} of the {count:,} samples.",
-                n=metrics.n,
+                n=found[0].metrics.n,
                 count=len(survey.samples),
             )
         )
-    if metrics.r2 < 0.02:
-        run.log.warn(
-            tr(
-                "In validation the map predicts hardly better than the mean of the samples. They "
-                "may have no spatial structure at this spacing, or be ruled by a few extremes."
-            )
+    confined = outcome.fitted.find(FittedConfined)
+    sound = ~confined.touched() if confined else np.ones(len(survey.samples), dtype=bool)
+    outcome.verdict = [
+        *verdict(found[-1], outcome.confidence),
+        *on_distances(found, survey.space.unit),
+        *on_outliers(found[-1], sound),
+    ]
+    run.log.mention(" ".join(outcome.verdict))
+    _warn_if_useless(run, survey.samples, found[0], found[-1], sound)
+    return found
+
+
+def _warn_if_useless(
+    run: Run, samples: Samples, near: Validation, far: Validation, sound: Array
+) -> None:
+    def useless(validation: Validation, explained: float = 0.02) -> bool:
+        errors = (validation.predicted - validation.observed)[sound]
+        scored = np.isfinite(errors)
+        spread = validation.observed[sound][scored].var() if scored.any() else 0.0
+        return bool(spread and np.mean(errors[scored] ** 2) > (1 - explained) * spread)
+
+    if not useless(far) or no_structure_warning() in run.log.explained:
+        return
+    if not useless(near, 0.3):
+        text = tr(
+            "At the map's distances it predicts hardly better than the mean of the samples, though "
+            "it does well beside them. Sample the gaps, or keep the map near the samples with a "
+            "mask or MAX_DISTANCE."
         )
-    return validation
+    elif trend_share(samples) > STRONG_TREND:
+        text = tr(
+            "In validation the map predicts hardly better than the mean of the samples, though "
+            "they lie on a slope. Use a linear trend or the automatic map, or add samples."
+        )
+    else:
+        text = tr(
+            "In validation the map predicts hardly better than the mean of the samples. They "
+            "may have no spatial structure at this spacing, or be ruled by a few extremes."
+        )
+    run.log.warn(text)
 
 
 def score_targets(run: Run, targets: Targets, prediction: Prediction) -> Validation | None:
     """Score the prediction on the targets' known values, if there are any."""
     if targets.observed is None:
         return None
-    return score_prediction(prediction, targets.observed, run[maps.STATISTIC], run[maps.CONFIDENCE])
+    observed, bounds = targets.observed.values, targets.observed.bounds
+    reported = within_bounds(prediction, observed, bounds)
+    return score_prediction(reported, observed, run[maps.STATISTIC], run[maps.CONFIDENCE])
 
 
 def write_targets(run: Run, targets: Targets, prediction: Prediction) -> None:
@@ -93,16 +157,16 @@ def write_targets(run: Run, targets: Targets, prediction: Prediction) -> None:
     save_points(run, maps.OUTPUT_POINTS, targets.points, columns, style)
 
 
-def write_validation_points(run: Run, survey: Survey, validation: Validation | None) -> None:
+def write_validation_points(run: Run, screening: Screening, validation: Validation | None) -> None:
     """Write the samples with their held-out predictions, NULL where there are none."""
     if not run.wants(maps.OUTPUT_VALIDATION):
         return
-    observed = survey.samples.values
-    predicted = sd = np.full(len(observed), np.nan)
+    observed, kept = screening.read.samples.values, screening.kept
+    predicted, sd = np.full((2, len(observed)), np.nan)
     folds = np.full(len(observed), -1)
     if validation:
-        predicted, sd = validation.predicted, validation.prediction.sd
-        folds = np.where(validation.folds < 0, -1, validation.folds + 1)
+        predicted[kept], sd[kept] = validation.predicted, validation.prediction.sd
+        folds[kept] = np.where(validation.folds < 0, -1, validation.folds + 1)
     error = predicted - observed
     columns = {
         "observed": observed,
@@ -111,6 +175,7 @@ def write_validation_points(run: Run, survey: Survey, validation: Validation | N
         "error": error,
         "zscore": error / np.where(sd > 0, sd, np.nan),
         "fold": folds,
+        "outlier": screening.outliers.astype(int),
     }
     style = graduated_style("error", error, "difference") if validation else None
-    save_points(run, maps.OUTPUT_VALIDATION, survey.points, columns, style)
+    save_points(run, maps.OUTPUT_VALIDATION, screening.read.points, columns, style)

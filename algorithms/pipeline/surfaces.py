@@ -24,6 +24,7 @@ RASTERS = (
     maps.OUTPUT_UPPER,
     maps.OUTPUT_PROBABILITY,
     *maps.TREND_OUTPUTS,
+    maps.OUTPUT_TRANSFORMED_SD,
 )
 
 
@@ -49,7 +50,8 @@ def surfaces(run: Run, fitted: Fitted) -> list[Surface]:
     """The rasters that are asked for, and those that the report shows."""
     statistic, level = run[maps.STATISTIC], run[maps.THRESHOLD]
     tail = (1 - run[maps.CONFIDENCE] / 100) / 2
-    width = run[maps.CONFIDENCE]
+    width, below = run[maps.CONFIDENCE], run[maps.PROBABILITY_OF] == "below"
+    modelled = fitted.modelled()
     every = [
         Surface(maps.OUTPUT, tr("prediction"), "value", lambda p, _: p.statistic(statistic)),
         Surface(maps.OUTPUT_UNCERTAINTY, tr("uncertainty"), "uncertainty", lambda p, _: p.sd),
@@ -67,9 +69,11 @@ def surfaces(run: Run, fitted: Fitted) -> list[Surface]:
         ),
         Surface(
             maps.OUTPUT_PROBABILITY,
-            tr("probability above {level:g}", level=level or 0.0),
+            tr("probability below {level:g}", level=level or 0.0)
+            if below
+            else tr("probability above {level:g}", level=level or 0.0),
             "probability",
-            lambda p, _: p.exceedance(level or 0.0),
+            lambda p, _: abs(below - p.exceedance(level or 0.0)),
         ),
         # Adding zero times the prediction gives the trend the same NoData cells.
         Surface(
@@ -80,6 +84,12 @@ def surfaces(run: Run, fitted: Fitted) -> list[Surface]:
             tr("residual"),
             "difference",
             lambda p, at: p.statistic(statistic) - fitted.trend(at),
+        ),
+        Surface(
+            maps.OUTPUT_TRANSFORMED_SD,
+            tr("uncertainty on the transform's scale"),
+            "uncertainty",
+            lambda p, at: (modelled.predict(at) if modelled else p).sd,
         ),
     ]
     reported = (maps.OUTPUT, maps.OUTPUT_UNCERTAINTY) if run.wants(maps.OUTPUT_REPORT) else ()

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from ...engine import KrigboxError, Locations
-from ...engine.support.arrays import Array
+from ...engine.kriging.sites import Sites
+from ...engine.support.arrays import Array, nearest, search_tree
+from ...engine.support.errors import require_positive
 from ...engine.support.language import tr
 from ...engine.support.packages import spatial
 from ..host.layers import RasterSource, VectorSource
@@ -32,6 +34,8 @@ class CanvasSettings:
     template: RasterSource | None = None
     mask: VectorSource | None = None
     clip_to_samples: bool = False
+    max_distance: float | None = None
+    all_touched: bool = False
     #: Whether a cell stands for its average, and not for its centre.
     block: bool = False
     most_cells: int = MOST_CELLS
@@ -70,12 +74,29 @@ def read_mask(source: VectorSource | None, survey: Survey, crs: Any) -> Polygons
         raise KrigboxError(
             tr(
                 "The mask does not overlap the samples: it lies around {mask} and they around "
-                "{samples}. Check the CRS of both layers, or choose another mask.",
+                "{samples}. {remedy}",
                 mask=_place(mask.boxes),
                 samples=_place(samples),
+                remedy=_swapped(mask.boxes, samples)
+                or tr("Check the CRS of both layers, or choose another mask."),
             )
         )
     return mask
+
+
+def _swapped(boxes: Array, samples: Array) -> str:
+    """The remedy, if the two would meet with x and y exchanged."""
+    if _gap(boxes[..., ::-1], samples) > 0.25:
+        return ""
+    return tr(
+        "One of them has x and y swapped. An extent is xmin,xmax,ymin,ymax, with the longitudes "
+        "first; a layer is mended by 'Swap X and Y coordinates'."
+    )
+
+
+def needs_double_precision(values: Array) -> bool:
+    """Whether the values are small differences on a large constant."""
+    return bool(0 < values.std() < 3000 * np.spacing(np.float32(np.abs(values).max())))
 
 
 def _place(corners: Array) -> str:
@@ -86,7 +107,8 @@ class Canvas:
     """The grid with its mask, and what the method needs to know at each cell."""
 
     def __init__(self, survey: Survey, settings: CanvasSettings, log: Log) -> None:
-        self._survey, self._block = survey, settings.block
+        require_positive("MAX_DISTANCE", settings.max_distance)
+        self._survey, self._settings = survey, settings
         template, space = settings.template, survey.space
         crs = template.crs if template and template.crs.isValid() else space.crs
         #: The samples in the grid's CRS.
@@ -101,22 +123,34 @@ class Canvas:
                 log.warn(
                     tr("The template sets the grid, so the cell size and extent are not used.")
                 )
-            self.grid = adopt_grid(template, crs)
+            self.grid = adopt_grid(template, crs, log)
         else:
             self.grid = lay_out_grid(
                 settings.cell_size, settings.extent, space, self.sample_xy, self._mask
             )
         self._require_at_most(settings.most_cells)
-        remote = _gap(self.grid.box[None], box_of(self.sample_xy)) > 0.25
-        if remote and not self._mask and not crs.isGeographic():
-            log.warn(
-                tr(
-                    "The map lies far from the samples, so it shows little but their mean. Check "
-                    "the extent and its CRS."
-                )
-            )
+        if not self._mask:
+            self._warn_if_remote(log)
+        self._sites = Sites(survey.samples.coordinates)
+        self._tree = search_tree(survey.samples.coordinates) if settings.max_distance else None
+        #: Whether single precision would blur the differences between the values.
+        self.precise = needs_double_precision(survey.samples.values)
         self._hull = self._hull_sides() if settings.clip_to_samples else None
         self._domains = survey.domains.in_crs(crs) if survey.domains else None
+
+    def _warn_if_remote(self, log: Log) -> None:
+        box, samples = self.grid.box, box_of(self.sample_xy)
+        turns = [[0, 0], [-360, 0], [360, 0]] if self.grid.crs.isGeographic() else [[0, 0]]
+        if _gap(box + np.array(turns)[:, None], samples) > 0.25:
+            log.warn(
+                tr(
+                    "The map lies far from the samples, so it shows little but their mean: it lies "
+                    "around {map} and they around {samples}. {remedy}",
+                    map=_place(box),
+                    samples=_place(samples),
+                    remedy=_swapped(box[None], samples) or tr("Check the extent and its CRS."),
+                )
+            )
 
     def _require_at_most(self, most: int) -> None:
         grid = self.grid
@@ -151,17 +185,20 @@ class Canvas:
         coarse.grid = self.grid.resampled(max(self.grid.columns, self.grid.rows, most) / most)
         return coarse
 
-    def even_points(self, count: int) -> Array:
-        """Engine coordinates of about `count` points on a square grid over the mapped area."""
+    def even_locations(self, count: int) -> Locations:
+        """About `count` places on a square grid over the mapped area; none if that is empty."""
         sparse, area = copy.copy(self), float(np.ptp(self.grid.box, axis=0).prod())
         for _ in range(3):  # the share of the grid that the mask leaves is found by trying
             size = np.sqrt(area / count)
             sparse.grid = self.grid.resampled(size / self.grid.width)
-            points = np.vstack([tile.locations.coordinates for tile in sparse.tiles()])
-            area *= max(len(points) / count, 0.03)
-        if not len(points):
-            raise KrigboxError(tr("The mask and the extent have no area in common. Check both."))
-        return points
+            parts = [tile.locations for tile in sparse.tiles()]
+            found = sum(map(len, parts))
+            if found > 0.97 * count:
+                break
+            area *= max(found / count, 0.03)
+        tables = [part.covariates for part in parts if part.covariates is not None]
+        points = np.vstack([part.coordinates for part in parts])
+        return Locations(points, np.vstack(tables) if tables else None)
 
     def tiles(self) -> Iterator[Tile]:
         """Every window of the grid."""
@@ -173,19 +210,23 @@ class Canvas:
         xy = grid.centres(window)
         inside = np.ones(len(xy), dtype=bool)
         if self._mask:
-            inside = ~np.isnan(self._mask.codes_in(grid, window))
+            inside = ~np.isnan(self._mask.codes_in(grid, window, self._settings.all_touched))
             xy = xy[inside]
         locations = Locations(
-            survey.space.cartesian(xy, grid.crs),
+            self._sites.beside(survey.space.cartesian(xy, grid.crs)),
             survey.covariates.on_rasters(xy, grid.crs),
             self._domains.codes_in(grid, window)[inside] if self._domains else None,
-            self._cell_edges(xy) if self._block else None,
+            self._cell_edges(xy) if self._settings.block else None,
         )
         usable = locations.complete()
         if self._hull is not None and usable.any():
             flat = survey.space.flat(locations.coordinates)
             for side in self._hull:
                 usable &= flat @ side[:2] + side[2] <= 0
+        if self._tree is not None:
+            reach = np.nextafter(self._settings.max_distance or np.inf, np.inf)
+            distances = nearest(self._tree, locations.coordinates[usable], 1, reach)[0]
+            usable[usable] = np.isfinite(distances[:, 0])
         if usable.all():
             return Tile(window, inside, locations)
         inside[inside] = usable
@@ -195,7 +236,8 @@ class Canvas:
         """The ground area of each mapped cell of a tile."""
         edges = self._cell_edges(self.grid.centres(tile.window)[tile.inside])
         products = np.einsum("nid,njd->ijn", edges, edges)
-        return np.sqrt(np.maximum(products[0, 0] * products[1, 1] - products[0, 1] ** 2, 0.0))
+        areas = np.sqrt(np.maximum(products[0, 0] * products[1, 1] - products[0, 1] ** 2, 0.0))
+        return areas * self._survey.space.distortion.areas(tile.locations.coordinates)
 
     def _cell_edges(self, xy: Array) -> Array:
         """The two edge vectors, in engine coordinates, of the cells with these centres."""

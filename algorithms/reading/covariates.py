@@ -17,6 +17,7 @@ from ..host.compat import is_null
 from ..host.layers import RasterSource
 from ..host.log import Log
 from .features import Points
+from .meaning import likely_codes
 from .numbers import Parsing, holds_words, read_numbers
 from .rasters import RasterSampler
 
@@ -28,6 +29,7 @@ class CovariateSettings:
     rasters: Sequence[RasterSource] = ()
     fields: Sequence[str] = ()
     categorical: str = ""
+    all_bands: bool = False
 
 
 class Covariates:
@@ -36,8 +38,12 @@ class Covariates:
     def __init__(
         self, settings: CovariateSettings, parsing: Parsing, operations: Any, log: Log
     ) -> None:
-        self._parsing, self._log = parsing, log
-        self._rasters = [RasterSampler(layer, operations) for layer in settings.rasters]
+        self._parsing, self._log = parsing.substituting, log
+        self._rasters = [
+            RasterSampler(layer, operations, band)
+            for layer in settings.rasters
+            for band in self._bands(layer, settings.all_bands)
+        ]
         self.fields = list(settings.fields)
         self._names = [raster.name for raster in self._rasters] + self.fields
         self._declared = self._declared_classes(settings)
@@ -46,11 +52,26 @@ class Covariates:
     def __bool__(self) -> bool:
         return bool(self._names)
 
+    def _bands(self, layer: RasterSource, every: bool) -> Sequence[int | None]:
+        if len(layer.bands) < 2:
+            return [None]
+        if not every:
+            self._log.warn(
+                tr(
+                    "The covariate '{name}' has {count} bands, and only the first is read. Turn on "
+                    "ALL_BANDS to use each, or extract one with 'Rearrange bands'.",
+                    name=layer.name,
+                    count=len(layer.bands),
+                )
+            )
+        return layer.bands if every else [None]
+
     def _declared_classes(self, settings: CovariateSettings) -> set[str]:
         aliases = {name.lower(): name for name in self._names}
         for layer in settings.rasters:
             path = Path(layer.origin.path or layer.name)
-            aliases.update({alias.lower(): layer.name for alias in (path.name, path.stem)})
+            names = (layer.name, path.name, path.stem)
+            aliases.update({alias.lower(): layer.name for alias in names})
         given = [n.strip() for n in re.split("[,;]", settings.categorical)]
         for name in filter(None, given):
             if name.lower() not in aliases:
@@ -61,7 +82,8 @@ class Covariates:
                         names=", ".join(self._names) or "–",
                     )
                 )
-        return {aliases[name.lower()] for name in given if name}
+        named = {aliases[name.lower()] for name in given if name}
+        return named | {raster.name for raster in self._rasters if raster.layer in named}
 
     @property
     def columns(self) -> tuple[Covariate, ...]:
@@ -88,6 +110,31 @@ class Covariates:
         for label in sorted(set(labels) - {""}):
             codes.setdefault(label, len(codes))
         return np.array([codes.get(label, np.nan) for label in labels], dtype=float)
+
+    def warn_of_codes(self, table: Array) -> set[int]:
+        """Name any undeclared code for no data in these rows, and return its column."""
+        found = set()
+        for index, (name, column) in enumerate(zip(self._names, table.T)):
+            codes = column[likely_codes(column)]
+            if len(codes):
+                found.add(index)
+                remedy = (
+                    tr("Give it as MISSING_VALUE.")
+                    if name in self.fields
+                    else tr(
+                        "Declare it in the layer's properties, under Transparency, or in the file, "
+                        "with 'Translate'."
+                    )
+                )
+                text = tr(
+                    "The covariate '{name}' holds {code:.10g}, which looks like a code for no data "
+                    "but is used as a value. {remedy}",
+                    name=name,
+                    code=codes[0],
+                    remedy=remedy,
+                )
+                self._log.warn(text)
+        return found
 
     def require_rasters(self) -> None:
         """Refuse to map with covariates that are known only at points."""

@@ -1,10 +1,24 @@
-"""Finding and merging samples at one place."""
+"""Finding and merging samples at one place, or nearly."""
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from ...engine.support.arrays import Array, unit_box
+from ...engine.support.arrays import (
+    Array,
+    mean_spacing,
+    nearest,
+    search_tree,
+    shuffled,
+    spacing,
+    unit_box,
+)
+from ...engine.support.packages import csgraph, sparse
+from ...engine.support.thinning import spaced
+
+_SHARE_OF_SPACING = 0.02
 
 
 def same_place(coordinates: Array) -> tuple[Array, Array]:
@@ -19,6 +33,37 @@ def same_place(coordinates: Array) -> tuple[Array, Array]:
     place = np.empty(len(order), dtype=int)
     place[order] = np.argsort(np.argsort(first))[np.cumsum(starts) - 1]
     return np.sort(first), place
+
+
+def replicates(coordinates: Array) -> tuple[Array, Array]:
+    """`same_place`, with places joined that nearly coincide. Each is led by its lowest member."""
+    first, place = same_place(coordinates)
+    points = unit_box(coordinates[first])
+    if len(points) < 4:
+        return first, place
+    tree = search_tree(points)
+    pairs = tree.query_pairs(_tolerance(points, tree), output_type="ndarray")
+    if not len(pairs):
+        return first, place
+    links = sparse.coo_matrix((np.ones(len(pairs)), pairs.T), (len(points),) * 2)
+    joined = csgraph.connected_components(links, directed=False)[1]
+    order = np.lexsort((*points.T, joined))
+    leaders = first[order[np.r_[True, np.diff(joined[order]) > 0]]]
+    return np.sort(leaders), np.argsort(np.argsort(leaders))[joined[place]]
+
+
+def _tolerance(points: Array, tree: Any) -> float:
+    """A share of the spacing, if close pairs are a habit of the survey and not its luck."""
+    closest = nearest(tree, points[shuffled(points, 0)[:5000]], 2)[0][:, -1]
+    apart = float(np.median(closest))
+    if np.quantile(closest, 0.3) < _SHARE_OF_SPACING * mean_spacing(points):
+        order, apart = shuffled(points, 0), mean_spacing(points)
+        for _ in range(2):  # replicates hide the spacing until they are thinned out
+            apart = spacing(points[spaced(points, 2 * _SHARE_OF_SPACING * apart, order)])
+    near = np.count_nonzero(closest < _SHARE_OF_SPACING * apart)
+    if near > 3 + 10 * _SHARE_OF_SPACING**2 * len(closest):
+        return _SHARE_OF_SPACING * apart
+    return apart * min(1e-3, 0.05 / np.sqrt(len(points)))  # no random survey has so close a pair
 
 
 def merge_values(values: Array, place: Array, rule: str) -> Array:

@@ -18,7 +18,7 @@ def read_errors(
     """Standard deviations, zero where the field is blank. None without a field."""
     if not field:
         return None
-    errors = read_numbers(points, field, parsing, log).values
+    errors = read_numbers(points, field, parsing.substituting, log).values
     wrong = (errors < 0) | (errors > 1e37)
     if wrong.any():
         raise KrigboxError(

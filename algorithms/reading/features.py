@@ -18,6 +18,8 @@ from ..host import compat
 from ..host.layers import VectorSource
 
 MOST_POINTS = 10_000_000
+#: Stands for the name of a field, where the value is each point's height.
+HEIGHT = "$z"
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +75,7 @@ def field_index(source: VectorSource, name: str) -> int:
 
 
 def read_points(source: VectorSource, names: Sequence[str]) -> Points:
-    """Every point of every feature, with the named fields. Z and M values are ignored."""
+    """Every point of every feature, with the named fields, of which one may be `HEIGHT`."""
     if source.count > MOST_POINTS:
         raise KrigboxError(
             tr(
@@ -84,7 +86,8 @@ def read_points(source: VectorSource, names: Sequence[str]) -> Points:
                 most=MOST_POINTS,
             )
         )
-    indices = {name: field_index(source, name) for name in names}
+    indices = {name: field_index(source, name) for name in names if name != HEIGHT}
+    heights: list[float] | None = [] if HEIGHT in names else None
     columns: list[tuple[int, list[Any]]] = [(index, []) for index in indices.values()]
     ids: list[int] = []
     flat: list[float] = []
@@ -96,6 +99,8 @@ def read_points(source: VectorSource, names: Sequence[str]) -> Points:
             parts = [(math.nan, math.nan) if point.isEmpty() else (point.x(), point.y())]
         except (TypeError, ValueError):
             parts = _parts(feature)
+        if heights is not None:
+            heights += [vertex.z() for vertex in feature.geometry().vertices()] or [math.nan]
         for xy in parts:
             flat += xy
             ids.append(feature.id())
@@ -104,6 +109,8 @@ def read_points(source: VectorSource, names: Sequence[str]) -> Points:
     places = np.array(flat, dtype=float).reshape(-1, 2)
     places[~np.isfinite(places).all(axis=1)] = np.nan
     raw = {name: _objects(column) for name, (_, column) in zip(indices, columns)}
+    if heights is not None:
+        raw[HEIGHT] = _objects(heights)
     owners, rows = np.array(ids, dtype=np.int64), np.arange(len(ids))
     firsts = np.maximum.accumulate(rows * (np.diff(owners, prepend=owners[:1]) != 0))
     return Points(source, owners, rows - firsts, places, raw)

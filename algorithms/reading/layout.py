@@ -9,22 +9,34 @@ import numpy as np
 
 from ...engine import KrigboxError
 from ...engine.support.arrays import Array
+from ...engine.support.ground import separate_fields
 from ...engine.support.language import tr
 from ..host.layers import RasterSource
+from ..host.log import Log
 from .grid import Grid, box_of, round_size
 from .polygons import Polygons
+from .rasters import lies_north_up
 from .space import Space
 
 _MARGIN = 0.03
+_FEWEST_IN_A_FIELD, _MOST_USUAL_CELLS = 5, 4_000_000
 # Beyond about 75 degrees of latitude, cells that are square in degrees are slivers on the ground.
 _POLAR_STRETCH = 4.0
 
 
-def adopt_grid(template: RasterSource, crs: Any) -> Grid:
+def adopt_grid(template: RasterSource, crs: Any, log: Log) -> Grid:
     """The grid of a template raster."""
     box, columns, rows = template.extent, template.columns, template.rows
     if not columns or not rows:
         raise KrigboxError(tr("The template has no cells of its own. Choose a raster file."))
+    if not lies_north_up(template):
+        log.warn(
+            tr(
+                "The template is rotated or lies south up. The outputs lie north up over the same "
+                "ground, so their rows and columns do not match its own. To get grids that match, "
+                "pass the template through 'Warp (reproject)' first, and use the result."
+            )
+        )
     width, height = box.width() / columns, box.height() / rows
     return Grid(crs, box.xMinimum(), box.yMaximum(), width, height, columns, rows)
 
@@ -44,7 +56,18 @@ def lay_out_grid(
         box = around + np.array([-margin, margin])
     side = float((np.ptp(box, axis=0) / stretch).max())
     spacing = np.sqrt((np.ptp(around, axis=0) / stretch).prod() / len(samples))
-    usual = np.clip(spacing / 2, side / 1500, side / 200) * stretch
+    usual = np.clip(spacing / 2, side / 1500, side / 200)
+    fields = [
+        rows for rows in separate_fields(samples / stretch) if len(rows) >= _FEWEST_IN_A_FIELD
+    ]
+    if len(fields) > 1:  # the land between them must not set the size
+        sides = np.array([np.ptp(samples[rows], axis=0) / stretch for rows in fields])
+        wanted = min(
+            np.sqrt(sides.prod(axis=1).sum() / len(samples)) / 2, sides.max(axis=1).min() / 25
+        )
+        finest = np.sqrt((np.ptp(box, axis=0) / stretch).prod() / _MOST_USUAL_CELLS)
+        usual = min(usual, max(wanted, round_size(max(finest, side / 20_000), up=True)))
+    usual = usual * stretch
     cell = np.array([round_size(size) for size in usual.tolist()])
     if size is not None:
         largest = 90 if space.crs.isGeographic() else math.inf

@@ -39,6 +39,29 @@ _WRITTEN = re.compile(
 )
 
 
+# Laboratories mark a value as undetected (U), estimated (J, E), diluted (D), found in the blank too
+# (B) or rejected (R). A letter that might be a unit or an exponent must be a capital, set apart.
+_QUALIFIED = re.compile(
+    r"(?P<number>.*[0-9.,])"
+    r"(?: ?\(?(?P<code>(?i:uj?|j[-+bd]?|[bdn]j|nd))\)?| \(?(?P<other>[BDER])\)?)"
+)
+_UNDETECTED_AT = re.compile(
+    r"(?:n\.?d\.?|u|bdl|blq) ?(?:[(\[] ?<?(.+?) ?[)\]]|[<@] ?(.+))", re.IGNORECASE
+)
+_FLAGS = {
+    **dict.fromkeys(
+        ("<", "u", "uj", "1", "true", "t", "yes", "y", "l", "lt", "below", "censored"), "below"
+    ),
+    **dict.fromkeys(_UNDETECTED, "below"),
+    **dict.fromkeys((">", "gt", "g", "above"), "above"),
+    **dict.fromkeys(
+        ("", "=", "0", "false", "f", "no", "n", "na", "null", "none", "detected"), "number"
+    ),
+    **dict.fromkeys(("j", "jb", "bj", "jd", "dj", "nj", "b", "d", "e"), "number"),
+    "r": "missing",
+}
+
+
 def _grammar(mark: str, separator: str) -> re.Pattern[str]:
     """Plain digits, or groups of three (or India's two) after a first that is not zero."""
     grouped = rf"[1-9][0-9]{{0,2}}(?P<s>[ {separator}])(?:[0-9]{{2,3}}(?P=s))*[0-9]{{3}}"
@@ -63,6 +86,10 @@ def interpret(text: str) -> Written:
     text = " ".join(text.translate(_CHARACTERS).split()).strip('"').strip()
     if not text.isascii():
         text = "".join(str(unicodedata.decimal(character, character)) for character in text)
+    if undetected := _UNDETECTED_AT.fullmatch(text):
+        return _qualified(undetected[1] or undetected[2], "u", text)
+    if marked := _QUALIFIED.fullmatch(text):
+        return _qualified(marked["number"], marked["code"] or marked["other"], text)
     arabic_mark = "٫" in text
     match = _WRITTEN.fullmatch(text.replace("٫", "."))
     if match is None:
@@ -78,6 +105,21 @@ def interpret(text: str) -> Written:
         del readings["point" if "," in match["digits"] else "comma"]
     kind = {"<": "below", ">": "above", "": "number"}[match["bound"]]
     return Written(kind if readings else "invalid", readings)
+
+
+def _qualified(number: str, code: str, text: str) -> Written:
+    plain, flag = interpret(number), meaning_of_flag(code)
+    if not plain.readings:
+        return Written(plain.kind if plain.kind == "undetected" else _kind_of_word(text), {})
+    if flag == "missing":
+        return Written("missing", {})
+    return Written("below" if flag == "below" else plain.kind, plain.readings)
+
+
+def meaning_of_flag(text: str) -> str:
+    """What a laboratory's flag makes of its value, as a `Written.kind`."""
+    word = re.sub(r"[\s.*+/_-]", "", text.translate(_CHARACTERS).removesuffix(".0")).casefold()
+    return _FLAGS.get(word[0] if word[:1] in ("<", ">") else word, "invalid")
 
 
 def _kind_of_word(text: str) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,9 @@ from ..host.compat import is_null
 from ..host.log import Log
 from ..parameters.samples import BELOW_LIMIT
 from .features import Points
-from .notation import Written, interpret
+from .notation import Written, interpret, meaning_of_flag
 
-_SHARE_OF_LIMIT = {"half": 0.5, "limit": 1.0, "zero": 0.0, "skip": math.nan}
+_SHARE_OF_LIMIT = {"half": 0.5, "limit": 1.0, "zero": 0.0, "skip": math.nan, "censored": 1.0}
 
 
 @dataclass(frozen=True)
@@ -29,17 +29,24 @@ class Parsing:
     missing_value: float | None
     decimal: str
 
+    @property
+    def substituting(self) -> Parsing:
+        """The rules for a field whose limits nothing can treat as censored."""
+        return replace(self, below_limit="half") if self.below_limit == "censored" else self
+
 
 @dataclass(frozen=True, eq=False)
 class Numbers:
-    """Values, NaN where there is none, and which of them stand for a detection limit."""
+    """Values, NaN where there is none, and which of them were written as a limit."""
 
     values: Array
     censored: Array
+    #: -1 or 1 where the value is still that limit, and the truth below or above it.
+    bounds: Array | None
 
 
-def read_numbers(points: Points, name: str, parsing: Parsing, log: Log) -> Numbers:
-    """The field's values under the given rules."""
+def read_numbers(points: Points, name: str, parsing: Parsing, log: Log, flags: str = "") -> Numbers:
+    """The field's values under the given rules, and under any field of laboratory flags."""
     raw = points.columns[name]
     plain = np.array([type(item) in (float, int, bool) for item in raw], dtype=bool)
     values = np.full(len(raw), np.nan)
@@ -48,6 +55,10 @@ def read_numbers(points: Points, name: str, parsing: Parsing, log: Log) -> Numbe
     rows = np.array([row for row in np.flatnonzero(~plain) if not is_null(raw[row])], dtype=int)
     if len(rows):
         values[rows], kinds[rows] = _TextColumn(points.take(rows), name, log).read(parsing.decimal)
+    if flags:
+        flagged = _read_flags(points, flags)
+        kinds = np.where((flagged == "number") | np.isnan(values), kinds, flagged)
+        values[flagged == "missing"] = np.nan
     values[~np.isfinite(values)] = np.nan
     code = parsing.missing_value
     if code is not None:  # with room for a code that was stored in single precision
@@ -55,7 +66,24 @@ def read_numbers(points: Points, name: str, parsing: Parsing, log: Log) -> Numbe
     below, above = kinds == "below", kinds == "above"
     values[below] *= _SHARE_OF_LIMIT[parsing.below_limit]
     _count(log, name, kinds, parsing.below_limit)
-    return Numbers(values, below | above)
+    bounded = parsing.below_limit == "censored" and (below | above).any()
+    return Numbers(values, below | above, 1.0 * above - below if bounded else None)
+
+
+def _read_flags(points: Points, name: str) -> Array:
+    texts = ["" if is_null(item) else str(item) for item in points.columns[name]]
+    meanings = {text: meaning_of_flag(text) for text in set(texts)}
+    kinds = np.array([meanings[text] for text in texts], dtype=object)
+    if "invalid" in meanings.values():
+        raise KrigboxError(
+            tr(
+                "Some entries of '{name}' are no known detection flag ({examples}). Use <, U, ND, "
+                "1 or true below a limit, > above one, and a blank, 0 or false for a measurement.",
+                name=name,
+                examples=points.examples(kinds == "invalid", texts),
+            )
+        )
+    return kinds
 
 
 def holds_words(points: Points, name: str) -> bool:
@@ -77,7 +105,11 @@ def _count(log: Log, name: str, kinds: Array, below_limit: str) -> None:
                 rule=rule,
             )
         )
-    if above:
+    if above and below_limit == "censored":
+        log.inform(
+            tr("{count} value(s) of '{name}' are censored above a limit.", count=above, name=name)
+        )
+    elif above:
         log.inform(
             tr(
                 "{count} value(s) of '{name}' are above a limit, and read as that limit.",
@@ -85,6 +117,8 @@ def _count(log: Log, name: str, kinds: Array, below_limit: str) -> None:
                 name=name,
             )
         )
+    if below > 0.15 * len(kinds) and below_limit != "censored":
+        log.inform(tr("With so many below a limit, BELOW_LIMIT=censored gives a truer map."))
     if undetected:
         log.warn(
             tr(

@@ -17,9 +17,10 @@ from ...engine.support.language import tr
 from ...engine.support.progress import checkpoint
 from ..host import compat
 from ..host.layers import VectorSource
+from .crs import same_crs
 from .features import field_index
 from .grid import Grid, Window
-from .space import Space, same_crs
+from .space import Space
 
 Rings = list[Array]
 
@@ -117,15 +118,16 @@ class Polygons:
                     layer.CreateFeature(feature)
         return self._dataset.GetLayer(0)
 
-    def codes_in(self, grid: Grid, window: Window) -> Array:
-        """The code at each cell centre of a window, flat; NaN outside every polygon."""
+    def codes_in(self, grid: Grid, window: Window, touched: bool = False) -> Array:
+        """The code at each cell's centre, or anywhere in it if `touched`; flat, and NaN outside."""
         part = grid.part(window)
         raster = gdal.GetDriverByName("MEM").Create("", part.columns, part.rows, 1, gdal.GDT_Int32)
         raster.SetGeoTransform(part.geotransform)
         raster.SetSpatialRef(_any_plane())
         layer = self._layer()
         layer.SetSpatialFilterRect(*part.box.ravel().tolist())
-        gdal.RasterizeLayer(raster, [1], layer, options=["ATTRIBUTE=code"])
+        options = ["ATTRIBUTE=code", *["ALL_TOUCHED=TRUE"] * touched]
+        gdal.RasterizeLayer(raster, [1], layer, options=options)
         burnt = np.frombuffer(raster.ReadRaster(), dtype=np.int32)
         return np.where(burnt > 0, burnt - 1.0, np.nan)
 

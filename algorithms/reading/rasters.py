@@ -15,18 +15,20 @@ from ...engine.support.language import tr
 from ...engine.support.progress import checkpoint
 from ..host import compat
 from ..host.layers import RasterSource
+from .crs import transform_points
 from .grid import Window
-from .space import transform_points
 
 _WINDOW = 512
 
 
 class RasterSampler:
-    """Band 1 of a raster at any points, read in small windows so that its size does not matter."""
+    """One band at any points, read in small windows so that its size does not matter."""
 
-    def __init__(self, source: RasterSource, operations: Any) -> None:
-        self.name, self._source, self._operations = source.name, source, operations
-        self._cells = _FileCells.of(source) or _ProviderCells(source)
+    def __init__(self, source: RasterSource, operations: Any, band: int | None = None) -> None:
+        self.layer, self._source, self._operations = source.name, source, operations
+        self.name = f"{source.name}@{band}" if band else source.name
+        self._band = band or 1
+        self._cells = _FileCells.of(source, self._band) or _ProviderCells(source, self._band)
 
     def at(self, xy: Array, crs: Any) -> Array:
         """The value of the cell under each point; NaN outside the raster and on NoData."""
@@ -60,7 +62,7 @@ class RasterSampler:
                 )
             ) from error
         missing = ~np.isfinite(values)
-        for limits in self._source.no_data_ranges:
+        for limits in self._source.no_data_ranges[self._band]:
             missing |= _within(values, limits)
         return np.where(missing, np.nan, values)
 
@@ -78,25 +80,32 @@ def _within(values: Array, limits: Any) -> Array:
     return inside
 
 
+def lies_north_up(source: RasterSource) -> bool:
+    """False for a file whose own grid is turned or mirrored, which QGIS shows resampled."""
+    cells = _FileCells.of(source, 1)
+    _, width, shear, _, turn, height = cells.placement if cells else (0, 1, 0, 0, 0, -1)
+    return bool(width > 0 > height and not shear and not turn)
+
+
 class _FileCells:
     """A file's own cells, even if its grid is turned, and under its own mask."""
 
-    def __init__(self, dataset: Any, own_no_data: bool) -> None:
-        self._dataset, self._band = dataset, dataset.GetRasterBand(1)
+    def __init__(self, dataset: Any, band: int, own_no_data: bool) -> None:
+        self._dataset, self._band = dataset, dataset.GetRasterBand(band)
         self.size = dataset.RasterXSize, dataset.RasterYSize
         self.placement = dataset.GetGeoTransform()
         self._masked = own_no_data or not self._band.GetMaskFlags() & gdal.GMF_NODATA
 
     @staticmethod
-    def of(source: RasterSource) -> _FileCells | None:
+    def of(source: RasterSource, band: int) -> _FileCells | None:
         """None unless GDAL alone can open and place it."""
         with suppress(RuntimeError):
             plain = source.origin.provider == "gdal" and "|" not in source.origin.source
             dataset = gdal.Open(source.origin.source) if plain else None
-            if dataset is None or not dataset.RasterCount or dataset.GetGCPCount():
+            if dataset is None or dataset.RasterCount < band or dataset.GetGCPCount():
                 return None
             if dataset.GetGeoTransform() != (0, 1, 0, 0, 0, 1):
-                return _FileCells(dataset, source.own_no_data)
+                return _FileCells(dataset, band, source.own_no_data[band])
         return None
 
     def read(self, window: Window, index: Array) -> Array:
@@ -116,8 +125,8 @@ class _FileCells:
 class _ProviderCells:
     """The cells that QGIS shows: of a service, a formula, or a file placed by control points."""
 
-    def __init__(self, source: RasterSource) -> None:
-        self._provider, box = source.provider, source.extent
+    def __init__(self, source: RasterSource, band: int) -> None:
+        self._provider, self._number, box = source.provider, band, source.extent
         if self._provider.dataType(1) in compat.PICTURES or not source.columns * source.rows:
             raise KrigboxError(
                 tr(
@@ -134,7 +143,7 @@ class _ProviderCells:
 
     def read(self, window: Window, index: Array) -> Array:
         """The window's values at flat indices."""
-        values = self._band(1, window, index)
+        values = self._band(self._number, window, index)
         for band in self._alpha:
             values[self._band(band, window, index) == 0] = np.nan
         return values

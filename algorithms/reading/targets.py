@@ -12,7 +12,7 @@ from ...engine.support.language import tr
 from ..host.layers import VectorSource
 from ..host.log import Log
 from .features import Points, read_points
-from .numbers import Parsing, read_numbers
+from .numbers import Numbers, Parsing, read_numbers
 from .plausibility import check_degrees
 from .survey import Survey
 
@@ -23,7 +23,7 @@ class Targets:
 
     points: Points
     locations: Locations
-    observed: Array | None
+    observed: Numbers | None
 
 
 def read_locations(
@@ -57,12 +57,12 @@ def read_locations(
             )
         )
     _warn_if_remote(log, survey, locations.coordinates[usable], source.name)
-    observed = read_numbers(points, field, parsing, log).values if field else None
-    if observed is not None and np.isnan(observed).any():
+    observed = read_numbers(points, field, parsing, log) if field else None
+    if observed is not None and np.isnan(observed.values).any():
         log.inform(
             tr(
                 "{count} target(s) have no known value, and are not scored.",
-                count=np.isnan(observed).sum(),
+                count=np.isnan(observed.values).sum(),
             )
         )
     return Targets(points, locations, observed)

@@ -8,19 +8,33 @@ from ...engine.support.language import tr
 from . import plots
 from .page import Page, number
 from .results import Contestant
-from .validation import column_key, draw_agreement, draw_calibration, scheme_name, scored_pairs
+from .validation import (
+    column_key,
+    draw_agreement,
+    draw_calibration,
+    on_distances,
+    repeats_first_row,
+    scheme_name,
+    scored_pairs,
+)
 
 _MOST_PANELS = 12
 
 
-def comparison_report(ranked: list[Contestant], score: str) -> Page:
-    """A ranking and figures for each validation."""
-    page = Page()
-    for scheme in ranked[0].validations:
+def comparison_report(ranked: list[Contestant], score: str, unit: str) -> Page:
+    """A ranking and figures for each validation, the map's first."""
+    page, rows = Page(), ranked[0].validations
+    crossed = [one for one in rows.values() if one.scheme != "targets"]
+    schemes = sorted(rows, key=lambda scheme: scheme != "map")
+    if crossed and repeats_first_row(crossed[-1], len(crossed)):
+        schemes.remove(crossed[0].scheme)
+    for scheme in schemes:
         finished = sorted(
             (one for one in ranked if one.validations), key=lambda one: one.standings[scheme].rank
         )
         _summary(page, finished, scheme, score)
+        if scheme == "map" and (reasons := on_distances(crossed, unit)):
+            page.lead(*reasons)
         page.heading(tr("Ranking by {scheme}", scheme=scheme_name(scheme)))
         _ranking(page, finished, scheme, score)
         _side_by_side(

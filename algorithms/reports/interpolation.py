@@ -17,14 +17,17 @@ from .variogram import variogram_section
 def interpolation_report(outcome: Outcome, describe: Callable[[Page, Outcome], None]) -> Page:
     """Findings, maps, the model, validation. `describe` adds the method's own sections."""
     page, confidence = Page(), outcome.confidence
+    if outcome.verdict:
+        page.lead(*outcome.verdict)
     for validation in outcome.validations:
-        page.lead(*verdict(validation, confidence))
+        if validation.scheme == "targets":
+            page.lead(*verdict(validation, confidence))
     if outcome.validations:
         skewed = (
             outcome.transform == "none"
             and skewness(outcome.survey.samples.values) > STRONG_SKEW * 2 / 3
         )
-        page.lead(tr("What to try next:"), *next_steps(outcome.validations[0], confidence, skewed))
+        page.lead(tr("What to try next:"), *next_steps(outcome.validations[-1], confidence, skewed))
     else:
         page.lead(
             tr(
@@ -36,7 +39,9 @@ def interpolation_report(outcome: Outcome, describe: Callable[[Page, Outcome], N
     describe(page, outcome)
     kriging = outcome.fitted.find(FittedKriging)
     if kriging:
-        variogram_section(page, kriging, outcome.survey.space.unit)
+        variogram_section(
+            page, kriging, outcome.survey.space.unit, estimates=outcome.survey.samples.censored
+        )
     if outcome.validations:
         validation_section(page, outcome.label, outcome.validations)
     return page

@@ -35,7 +35,9 @@ class Outcome:
     #: The width of the intervals in percent, and the key of the transform.
     confidence: float
     transform: str
-    #: Cross-validation first, then the targets; either may be absent.
+    #: What cross-validation says of the map, in sentences.
+    verdict: list[str] = field(default_factory=list)
+    #: Cross-validation, the targets, and then the map's row; any may be absent.
     validations: list[Validation] = field(default_factory=list)
     #: By output name.
     maps: dict[str, ShownMap] = field(default_factory=dict)
@@ -55,6 +57,8 @@ class Drawn:
     checked: list[Array] = field(default_factory=list)
     checked_at: Array = field(default_factory=lambda: np.empty((0, 2)))
     threshold: float | None = None
+    #: Whether the areas are those below it.
+    below: bool = False
 
     def area_summary(self, confidence: float) -> list[float]:
         """The mean area above the threshold, and the ends of its central interval."""

@@ -32,10 +32,12 @@ def simulation_sections(page: Page, outcome: Outcome, drawn: Drawn) -> None:
 
 def _area(page: Page, outcome: Outcome, drawn: Drawn) -> None:
     mean, low, high = drawn.area_summary(outcome.confidence)
+    side = tr("below") if drawn.below else tr("above")
     page.lead(
         tr(
-            "The area above {level:g} is about {mean} square {unit}, {share:.1%} of the map; with "
+            "The area {side} {level:g} is about {mean} square {unit}, {share:.1%} of the map; with "
             "{width:g}% confidence it lies between {low} and {high}.",
+            side=side,
             level=drawn.threshold,
             mean=number(mean, 3),
             unit=outcome.survey.space.unit,
@@ -45,11 +47,11 @@ def _area(page: Page, outcome: Outcome, drawn: Drawn) -> None:
             high=number(high, 3),
         )
     )
-    page.heading(tr("Area above the threshold"))
+    page.heading(tr("Area {side} the threshold", side=side))
     percent = 100 * np.array(drawn.areas) / drawn.area
     with page.figure(tr("One value for each realization."), height=3.0) as (axes,):
         plots.draw_histogram(axes, percent, plots.bin_edges(percent))
-        axes.set_xlabel(tr("Share of the map above the threshold (%)"))
+        axes.set_xlabel(tr("Share of the map {side} the threshold (%)", side=side))
 
 
 def _reproduction(page: Page, fitted: FittedSimulation, drawn: Drawn, unit: str) -> None:

@@ -15,6 +15,8 @@ from ..writing.metrics import METRIC_COLUMNS, metric_row
 from . import plots
 from .page import Page, number
 
+_MUCH_WORSE = 1.25
+
 
 def scheme_name(scheme: str) -> str:
     """A validation scheme in words."""
@@ -22,6 +24,7 @@ def scheme_name(scheme: str) -> str:
         "loo": tr("leave-one-out validation"),
         "kfold": tr("k-fold validation"),
         "spatial": tr("spatial-block validation"),
+        "map": tr("validation at the map's distances"),
         "targets": tr("validation on the target points"),
     }[scheme]
 
@@ -79,6 +82,53 @@ def verdict(validation: Validation, confidence: float) -> list[str]:
     return sentences
 
 
+def on_distances(validations: Sequence[Validation], unit: str) -> list[str]:
+    """Why the last row, if it is the map's, differs from the first; and if it too is hopeful."""
+    first, last, sentences = validations[0], validations[-1], []
+    if not last.matching:
+        return []
+    fields = {"gap": number(last.matching.gap, 2), "unit": unit}
+    if last.metrics.rmse > _MUCH_WORSE * first.metrics.rmse:
+        sentences.append(
+            tr(
+                "The RMSE of {rmse} from {scheme} flatters the map, because a sample lies {step} "
+                "{unit} from the next on average, but a mapped cell {gap} from the nearest.",
+                rmse=number(first.metrics.rmse, 3),
+                scheme=scheme_name(first.scheme),
+                step=number(last.matching.step, 2),
+                **fields,
+            )
+        )
+    if last.matching.reached < 0.7 * last.matching.gap:
+        sentences.append(
+            tr(
+                "The cells lie {gap} {unit} from a sample on average, further than any can be held "
+                "out, so the true error is larger still.",
+                **fields,
+            )
+        )
+    return sentences
+
+
+def on_outliers(validation: Validation, sound: Array) -> list[str]:
+    """The error at the `sound` samples, if there are others."""
+    errors = (validation.predicted - validation.observed)[sound]
+    if sound.all() or not np.isfinite(errors).any():
+        return []
+    rmse = number(math.sqrt(np.nanmean(errors**2)), 3)
+    return [
+        tr(
+            "Those scores include the outliers and their ground; elsewhere the RMSE is {rmse}.",
+            rmse=rmse,
+        )
+    ]
+
+
+def repeats_first_row(validation: Validation, count: int) -> bool:
+    """Whether it is a `map` row that, among `count` rows, only copies the first."""
+    return count > 1 and validation.matching is not None and validation.matching.folds is None
+
+
 def next_steps(validation: Validation, confidence: float, skewed: bool) -> list[str]:
     """What is most likely to improve the map, or the evidence for it."""
     steps = []
@@ -90,7 +140,10 @@ def next_steps(validation: Validation, confidence: float, skewed: bool) -> list[
         steps.append(tr("Covariates or more samples would help most; see Where to sample next."))
     if not validation.refit:
         steps.append(
-            tr("The model was fitted to the same samples; k-fold validation is a stricter test.")
+            tr(
+                "The model was fitted to the same samples; VALIDATION=map fits it again in each "
+                "fold."
+            )
         )
     steps.append(tr("Compare methods shows whether another method does better."))
     return steps[:3]
@@ -103,7 +156,9 @@ def validation_section(page: Page, label: str, validations: Sequence[Validation]
     page.text(column_key())
     for validation in validations:
         observed, predicted = scored_pairs(validation)
-        if not len(observed):
+        if not len(observed) or repeats_first_row(
+            validation, sum(v.scheme != "targets" for v in validations)
+        ):
             continue
         caption = tr(
             "From {scheme}. Points should follow each grey line. Intervals that fall below the "
@@ -132,7 +187,8 @@ def column_key() -> str:
         "share of variance explained; e20 and e80, the percent within 20% and 80% of the observed "
         "value. crps and iscore judge the whole distribution and the interval; lower is better. "
         "coverage should be near the interval width, and msse near 1. refit is 1 when the scored "
-        "values had no part in the fit."
+        "values had no part in the fit. The map row holds samples out as far from the rest as the "
+        "cells are from a sample, and is the one to quote."
     )
 
 

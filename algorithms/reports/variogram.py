@@ -80,11 +80,18 @@ def model_table(page: Page, variogram: Variogram) -> None:
     page.code(format_variogram(variogram))
 
 
-def variogram_section(page: Page, kriging: FittedKriging, unit: str, heading: str = "") -> None:
-    """The model that a kriging method used, and its neighbourhood."""
+def variogram_section(
+    page: Page, kriging: FittedKriging, unit: str, heading: str = "", estimates: bool = False
+) -> None:
+    """The model that a kriging method used, and its neighbourhood.
+
+    With `estimates` in place of limits, the samples' errors are not those of measurements.
+    """
     page.heading(heading or tr("Variogram"))
     residuals = Samples(
-        kriging.samples.coordinates, kriging.residuals, errors=kriging.samples.errors
+        kriging.samples.coordinates,
+        kriging.residuals,
+        errors=None if estimates else kriging.samples.errors,
     )
     measured = measure_for_model(residuals, kriging.variogram)
     caption = tr(

@@ -7,9 +7,10 @@ from dataclasses import replace
 from ...engine import Automatic, Method
 from ...engine.kriging import FittedKriging
 from ...engine.methods.automatic import FittedAutomatic
+from ...engine.methods.censored import FittedCensored
 from ...engine.support.language import tr
 from ..parameters.maps import TRANSFORM
-from ..parameters.samples import CATEGORICAL, COVARIATE_FIELDS, COVARIATES, SEED
+from ..parameters.samples import COVARIATE_SETTINGS, COVARIATES, SEED
 from ..pipeline.interpolator import Interpolator
 from ..pipeline.run import Run
 from ..reading.survey import Survey
@@ -30,7 +31,7 @@ class AutoInterpolateAlgorithm(Interpolator):
     keywords = "automatic,ensemble,interpolation,surface,grid"
     transform = replace(TRANSFORM, default="auto")
     settings = (COVARIATES,)
-    fine_settings = (COVARIATE_FIELDS, CATEGORICAL)
+    fine_settings = COVARIATE_SETTINGS
 
     def method(self, run: Run, survey: Survey) -> Method:
         return Automatic(run[TRANSFORM], run[SEED])
@@ -56,11 +57,11 @@ class AutoInterpolateAlgorithm(Interpolator):
         page.heading(tr("What was chosen, and why"))
         page.text(
             tr(
-                "Each candidate predicted every sample from the others. CRPS scores the whole "
-                "predictive distribution, in the field's units; lower is better. Close scores are "
-                "partly luck, so the best few are averaged, a smooth variogram with less weight. "
-                "These scores made the choice and so"
-                "flatter it: quote those under Validation instead."
+                "Each candidate predicted samples held out as at the map's distances. CRPS scores "
+                "the predictive distribution, in the field's units; lower is better. Close scores "
+                "are partly luck, so the best few are averaged, a smooth variogram with less "
+                "weight. These scores made the choice and so flatter it: quote those under "
+                "Validation instead."
             )
         )
         page.table(
@@ -72,4 +73,5 @@ class AutoInterpolateAlgorithm(Interpolator):
             best.fitted.part(FittedKriging),
             outcome.survey.space.unit,
             tr("Variogram of the best candidate"),
+            best.fitted.find(FittedCensored) is not None,
         )

@@ -18,11 +18,13 @@ from ..pipeline.algorithm import Algorithm
 from ..pipeline.catalogue import CATALOGUE
 from ..pipeline.contest import compete, rank
 from ..pipeline.destinations import reserve_file
-from ..pipeline.inputs import canvas_of, survey_of, targets_of
+from ..pipeline.ground import mapped_places
+from ..pipeline.inputs import canvas_of, censored_survey_of, targets_of
 from ..pipeline.mapping import Map, write_maps
 from ..pipeline.outputs import save_report, save_table
 from ..pipeline.run import Run
 from ..pipeline.scoring import give_scores
+from ..pipeline.screening import screen
 from ..reading.canvas import Canvas
 from ..reading.survey import Survey
 from ..reports.comparison import comparison_report
@@ -82,13 +84,14 @@ class CompareMethodsAlgorithm(Algorithm):
     main = (samples.INPUT, samples.FIELD, METHODS, maps.TRANSFORM, samples.COVARIATES)
     advanced = (
         *(RANK_BY, maps.VALIDATION, maps.FOLDS, samples.SEED, maps.TARGETS, maps.TARGET_FIELD),
-        *(samples.COVARIATE_FIELDS, samples.CATEGORICAL, samples.DOMAINS, samples.DOMAIN_FIELD),
+        *(*samples.COVARIATE_SETTINGS, samples.DOMAINS, samples.DOMAIN_FIELD),
         *(REFERENCE, LOAD_MAPS, maps.CELL_SIZE, maps.MASK, *maps.GRID),
         *(maps.STATISTIC, maps.MINIMUM, maps.MAXIMUM, maps.CONFIDENCE, samples.ERROR_FIELD),
+        samples.OUTLIERS,
         *samples.READING,
     )
     files = (maps.OUTPUT_METRICS, maps.OUTPUT_REPORT, OUTPUT_FOLDER)
-    returned = (BEST_METHOD, *maps.SCORES)
+    returned = (BEST_METHOD, *maps.SCORES, *maps.MAP_SCORES)
 
     def execute(self, run: Run) -> None:
         if run[maps.VALIDATION] == "none" and not run[maps.TARGET_FIELD]:
@@ -98,7 +101,8 @@ class CompareMethodsAlgorithm(Algorithm):
                     "known values."
                 )
             )
-        survey, folder = survey_of(run), run[OUTPUT_FOLDER]
+        screening = screen(run, censored_survey_of(run))
+        survey, folder = screening.used, run[OUTPUT_FOLDER]
         keys, mapped = self._keys(run, survey), folder is not None
         targets = targets_of(run, survey)
         if folder:
@@ -106,20 +110,20 @@ class CompareMethodsAlgorithm(Algorithm):
             for one in _maps(run, folder, keys, run[REFERENCE]):
                 reserve_file(run, OUTPUT_FOLDER.name, one.address or folder)
         canvas = canvas_of(run, survey) if mapped else None
-        contestants = []
+        contestants, places = [], mapped_places(run, survey, canvas)
         with stage(0.0, 0.7 if mapped else 0.95):
             for key in track(keys):
                 run.log.announce(CATALOGUE[key].label)
-                contestants.append(compete(run, CATALOGUE[key], survey.samples, targets, mapped))
+                contestants.append(compete(run, CATALOGUE[key], screening, places, targets, mapped))
         ranked = rank(contestants, run[RANK_BY])
         run.give(BEST_METHOD.name, ranked[0].key)
-        give_scores(run, next(iter(ranked[0].validations.values())).metrics)
+        give_scores(run, list(ranked[0].validations.values()))
         save_table(run, maps.OUTPUT_METRICS, COLUMNS, _rows(ranked))
         if canvas and folder:
             with stage(0.7, 0.95):
                 self._map(run, folder, canvas, ranked)
         if run.wants(maps.OUTPUT_REPORT):
-            save_report(run, comparison_report(ranked, run[RANK_BY]))
+            save_report(run, comparison_report(ranked, run[RANK_BY], survey.space.unit))
 
     def _keys(self, run: Run, survey: Survey) -> list[str]:
         keys = run[METHODS]

@@ -24,7 +24,9 @@ from ..reading.numbers import read_numbers
 from ..reports.debiasing import debiasing_report, extrapolation_note
 from ..writing.styles import graduated_style
 
-FIELD = replace(samples.FIELD, help=tr("The variable that was measured at only some samples."))
+FIELD = replace(
+    samples.FIELD, help=tr("The variable that was measured at only some samples."), optional=False
+)
 PRIMARY_FIELD = Field(
     "PRIMARY_FIELD",
     tr("Primary field"),
@@ -80,7 +82,9 @@ class DebiasAlgorithm(Algorithm):
 
     def execute(self, run: Run) -> None:
         survey = survey_of(run, run[PRIMARY_FIELD], carried=[run[FIELD]])
-        secondary = read_numbers(survey.points, run[FIELD], parsing_of(run), run.log).values
+        secondary = read_numbers(
+            survey.points, run[FIELD], parsing_of(run).substituting, run.log
+        ).values
         primary = declustered(survey.samples)
         result = debias(primary.values, secondary, primary.shares, run[CLASSES])
         measured = ~np.isnan(secondary)

@@ -20,7 +20,7 @@ from ..parameters import maps
 from ..parameters.choices import Choice
 from ..parameters.kinds import Field, Integer, Number, OptionalNumber
 from ..parameters.outputs import Value, VectorOutput
-from ..parameters.samples import FIELD, INPUT, PARSING
+from ..parameters.samples import CENSORED_FIELD, FIELD, INPUT, PARSING
 from ..pipeline.algorithm import Algorithm
 from ..pipeline.inputs import survey_of
 from ..pipeline.outputs import save_points, save_report, save_table
@@ -120,7 +120,7 @@ class DeclusterAlgorithm(Algorithm):
     )
     keywords = "weights,preferential sampling,voronoi,thiessen"
     main = (INPUT, FIELD, METHOD, CELL_SIZE, MASK)
-    advanced = (ELEVATION_FIELD, ORIGINS, Y_RATIO, Z_RATIO, *PARSING)
+    advanced = (ELEVATION_FIELD, ORIGINS, Y_RATIO, Z_RATIO, *PARSING, CENSORED_FIELD)
     files = (OUTPUT, OUTPUT_TABLE, maps.OUTPUT_REPORT, OUTPUT_CURVE, OUTPUT_CELLS)
     returned = (MEAN, VARIANCE, SIZE_USED)
 
@@ -195,7 +195,9 @@ class DeclusterAlgorithm(Algorithm):
         if points.shape[1] == 3:
             return polygonal.volume_weights(points, boundary)
         cells = polygonal.voronoi_cells(points, boundary)
-        weights = polygonal.area_weights(points, cells)
+        middles = [cell.centroid.coords[0] if cell.area else at for cell, at in zip(cells, points)]
+        areas = survey.space.distortion.areas(np.array(middles)) * [cell.area for cell in cells]
+        weights = polygonal.area_weights(points, areas)
         if not weights.all():
             run.log.inform(
                 tr(
@@ -204,17 +206,17 @@ class DeclusterAlgorithm(Algorithm):
                 )
             )
         if run.wants(OUTPUT_CELLS):
-            _write_cells(run, survey, cells, weights)
+            _write_cells(run, survey, cells, areas, weights)
         return weights
 
 
-def _write_cells(run: Run, survey: Survey, cells: list[Any], weights: Array) -> None:
+def _write_cells(run: Run, survey: Survey, cells: list[Any], areas: Array, weights: Array) -> None:
     space, values, kept = survey.space, survey.samples.values, np.flatnonzero(weights)
     shapes = [
         polygon_geometry([list(map(space.native, part)) for part in polygonal.rings_of(cells[i])])
         for i in kept
     ]
-    rows = [(int(survey.points.ids[i]), values[i], cells[i].area, weights[i]) for i in kept]
+    rows = [(int(survey.points.ids[i]), values[i], areas[i], weights[i]) for i in kept]
     columns = {"sample": int, "value": float, "area": float, "weight": float}
     style = graduated_style("value", values)
     save_table(run, OUTPUT_CELLS, columns, rows, shapes, space.crs, style)

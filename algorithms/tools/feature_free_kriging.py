@@ -7,7 +7,7 @@ from ...engine.methods import feature_free
 from ...engine.support.language import tr
 from ..parameters import learning
 from ..parameters.kinds import Integer, Number
-from ..parameters.samples import CATEGORICAL, COVARIATE_FIELDS, COVARIATES, SEED
+from ..parameters.samples import COVARIATE_FIELDS, COVARIATE_SETTINGS, COVARIATES, SEED
 from ..pipeline.models import residual_kriging
 from ..pipeline.run import Run
 from ..reading.survey import Survey
@@ -47,8 +47,7 @@ class FeatureFreeKrigingAlgorithm(RegressionKrigingAlgorithm):
     fine_settings = (
         learning.KRIGE_RESIDUALS,
         COVARIATES,
-        COVARIATE_FIELDS,
-        CATEGORICAL,
+        *COVARIATE_SETTINGS,
         *learning.RESIDUAL_SETTINGS,
     )
 

@@ -52,8 +52,8 @@ OUTPUT_AREAS = VectorOutput(
     "OUTPUT_AREAS",
     tr("Area above the threshold"),
     tr(
-        "A row per realization: realization, area and percent. Areas are in the layer's units "
-        "squared, or square metres."
+        "A row per realization: realization, area and percent. Areas are on the ground, in "
+        "the layer's units squared or square metres, and on the side that PROBABILITY_OF names."
     ),
     kind=compat.TABLE,
 )

@@ -14,12 +14,14 @@ from ..parameters.choices import Choice
 from ..parameters.kinds import Integer
 from ..parameters.layers import Source
 from ..parameters.outputs import VectorOutput
-from ..parameters.samples import ERROR_FIELD, FIELD, INPUT, READING, SEED
+from ..parameters.samples import ERROR_FIELD, FIELD, INPUT, OUTLIERS, READING, SEED
 from ..pipeline.algorithm import Algorithm
-from ..pipeline.inputs import canvas_of, parsing_of, survey_of
+from ..pipeline.distances import check_ranges
+from ..pipeline.inputs import canvas_of, censored_survey_of, parsing_of
 from ..pipeline.models import read_variogram
 from ..pipeline.outputs import save_points, save_report, save_table
 from ..pipeline.run import Run
+from ..pipeline.screening import censored, screen
 from ..reading.canvas import read_mask
 from ..reading.survey import Survey
 from ..reading.targets import read_locations
@@ -51,7 +53,7 @@ OUTPUT = VectorOutput(
     tr("Proposed samples"),
     tr(
         "Points with rank, gain, gain_pct, total_pct, predicted, sd, and x and y in the samples' "
-        "CRS. The gain is the expected"
+        "CRS. The gain is the expected "
         "fall in the mean variance, or in the mean of p(1 - p) for a threshold."
     ),
     True,
@@ -80,6 +82,7 @@ class NextSamplesAlgorithm(Algorithm):
         *kriging.VARIOGRAM_SETTINGS,
         SEED,
         ERROR_FIELD,
+        OUTLIERS,
         *READING,
     )
     files = (OUTPUT, maps.OUTPUT_REPORT)
@@ -89,8 +92,13 @@ class NextSamplesAlgorithm(Algorithm):
         threshold = None if run[AIM] == "uncertainty" else run[maps.THRESHOLD]
         if run[AIM] == "threshold" and threshold is None:
             raise KrigboxError(tr("That aim needs a level. Give THRESHOLD, or choose another aim."))
-        survey = survey_of(run)
-        region = canvas_of(run, survey).even_points(max(_REGION_POINTS, 2 * run[COUNT]))
+        survey = screen(run, censored_survey_of(run), mapped=False).used
+        check_ranges(run, survey)
+        region = (
+            canvas_of(run, survey).even_locations(max(_REGION_POINTS, 2 * run[COUNT])).coordinates
+        )
+        if not len(region):
+            raise KrigboxError(tr("The mask and the extent have no area in common. Check both."))
         given = (
             None
             if run[CANDIDATES] is None
@@ -103,8 +111,8 @@ class NextSamplesAlgorithm(Algorithm):
         )
         places = (region if given is None else given.locations.coordinates)[rows]
         with stage(0.0, 0.3):
-            method = OrdinaryKriging(read_variogram(run, survey))
-            fitted = Transformed(method, run[maps.TRANSFORM]).fit(survey.samples)
+            method = Transformed(OrdinaryKriging(read_variogram(run, survey)), run[maps.TRANSFORM])
+            fitted = censored(run, method, survey, method.transform).fit(survey.samples)
         run.log.tell(fitted.notes)
         run.give(
             kriging.FITTED_VARIOGRAM.name, format_variogram(fitted.part(FittedKriging).variogram)
@@ -135,7 +143,12 @@ class NextSamplesAlgorithm(Algorithm):
             )
         if run.wants(maps.OUTPUT_REPORT):
             page = proposal_report(survey, chosen, columns, threshold)
-            variogram_section(page, fitted.part(FittedKriging), survey.space.unit)
+            variogram_section(
+                page,
+                fitted.part(FittedKriging),
+                survey.space.unit,
+                estimates=survey.samples.censored,
+            )
             save_report(run, page)
 
     def _usable(self, run: Run, survey: Survey, places: Array) -> Array:

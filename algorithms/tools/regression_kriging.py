@@ -9,7 +9,7 @@ from ...engine.methods.residual_kriging import FittedResidualKriging
 from ...engine.support.language import tr
 from ..parameters import kriging, learning, maps
 from ..parameters.kinds import Parameters
-from ..parameters.samples import CATEGORICAL, COVARIATE_FIELDS, COVARIATES, SEED
+from ..parameters.samples import COVARIATE_SETTINGS, COVARIATES, SEED
 from ..pipeline.interpolator import Interpolator
 from ..pipeline.models import residual_kriging
 from ..pipeline.run import Run
@@ -30,8 +30,7 @@ class RegressionKrigingAlgorithm(Interpolator):
     keywords = "random forest,svm,covariates,digital soil mapping,machine learning"
     settings: ClassVar[Parameters] = (COVARIATES, learning.REGRESSOR, learning.KRIGE_RESIDUALS)
     fine_settings: ClassVar[Parameters] = (
-        COVARIATE_FIELDS,
-        CATEGORICAL,
+        *COVARIATE_SETTINGS,
         *learning.RESIDUAL_SETTINGS,
     )
     extra_files = maps.TREND_OUTPUTS

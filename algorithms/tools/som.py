@@ -100,7 +100,7 @@ class SomAlgorithm(Algorithm):
                 tried = [trained := settings.fit(data, places)]
         run.give(QUANTIZATION_ERROR.name, trained.quantization_error)
         run.give(TOPOGRAPHIC_ERROR.name, trained.topographic_error)
-        names = [run[FIELD], *further]
+        names = [survey.field, *further]
         self._write_layers(run, survey, trained, names)
         sizes = [
             (

@@ -8,7 +8,6 @@ from ...engine.support.language import tr
 from ...engine.support.packages import minisom
 from ..parameters import kriging, learning
 from ..parameters.kinds import Integer
-from ..parameters.samples import FIELD
 from ..pipeline.interpolator import Interpolator
 from ..pipeline.models import read_map, read_variogram
 from ..pipeline.run import Run
@@ -55,4 +54,4 @@ class SomKrigingAlgorithm(Interpolator):
 
     def describe(self, run: Run, page: Page, outcome: Outcome) -> None:
         fitted = outcome.fitted.part(FittedSomKriging)
-        som_section(page, fitted.map, fitted.samples.coordinates, [run[FIELD]])
+        som_section(page, fitted.map, fitted.samples.coordinates, [outcome.survey.field])

@@ -12,8 +12,7 @@ from ..parameters import learning
 from ..parameters.choices import Choice
 from ..parameters.kinds import Integer, OptionalInteger
 from ..parameters.samples import (
-    CATEGORICAL,
-    COVARIATE_FIELDS,
+    COVARIATE_SETTINGS,
     COVARIATES,
     DOMAIN_FIELD,
     DOMAINS,
@@ -68,8 +67,7 @@ class StratifiedKrigingAlgorithm(Interpolator):
         STRATA,
         FEWEST_SAMPLES,
         COVARIATES,
-        COVARIATE_FIELDS,
-        CATEGORICAL,
+        *COVARIATE_SETTINGS,
         *learning.RESIDUAL_SETTINGS,
     )
 

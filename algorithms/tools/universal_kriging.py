@@ -7,7 +7,7 @@ from dataclasses import replace
 from ...engine import Method, UniversalKriging
 from ...engine.support.language import tr
 from ..parameters import kriging, maps
-from ..parameters.samples import CATEGORICAL, COVARIATE_FIELDS, COVARIATES
+from ..parameters.samples import COVARIATE_SETTINGS, COVARIATES
 from ..pipeline.interpolator import Interpolator
 from ..pipeline.models import kriging_settings
 from ..pipeline.run import Run
@@ -26,9 +26,12 @@ class UniversalKrigingAlgorithm(Interpolator):
     )
     keywords = "external drift,ked,trend,covariates"
     settings = (TREND, COVARIATES, kriging.MODEL)
-    fine_settings = (COVARIATE_FIELDS, CATEGORICAL, kriging.ANISOTROPY, *kriging.KRIGING_SETTINGS)
+    fine_settings = (*COVARIATE_SETTINGS, kriging.ANISOTROPY, *kriging.KRIGING_SETTINGS)
     extra_files = maps.TREND_OUTPUTS
     extra_values = (kriging.FITTED_VARIOGRAM,)
 
     def method(self, run: Run, survey: Survey) -> Method:
         return UniversalKriging(trend=run[TREND], **kriging_settings(run, survey))
+
+    def trend_neighbours(self, run: Run) -> int | None:
+        return run[kriging.NEIGHBOURS]

@@ -11,6 +11,7 @@ from ...engine.core.drift import Drift, least_squares_residuals
 from ...engine.core.transforms import fit_transform
 from ...engine.covariance import Experimental, experimental_variogram
 from ...engine.fitting import VariogramFit
+from ...engine.methods.censored import estimated
 from ...engine.methods.transformed import choose_transform
 from ...engine.support.language import tr
 from ...engine.support.progress import stage, track
@@ -21,20 +22,22 @@ from ..parameters.directions import DIRECTIONS, parse_directions
 from ..parameters.kinds import Integer, Number, OptionalNumber
 from ..parameters.outputs import VectorOutput
 from ..parameters.samples import (
-    CATEGORICAL,
-    COVARIATE_FIELDS,
+    COVARIATE_SETTINGS,
     COVARIATES,
     ERROR_FIELD,
     FIELD,
     INPUT,
+    OUTLIERS,
     READING,
     WEIGHT_FIELD,
 )
 from ..pipeline.algorithm import Algorithm
-from ..pipeline.inputs import survey_of
+from ..pipeline.distances import check_ranges
+from ..pipeline.inputs import censored_survey_of
 from ..pipeline.models import read_variogram
 from ..pipeline.outputs import save_report, save_table
 from ..pipeline.run import Run
+from ..pipeline.screening import screen
 from ..reading.survey import Survey
 from ..reports.variography import variography_report
 
@@ -91,10 +94,11 @@ class VariogramAlgorithm(Algorithm):
     main = (INPUT, FIELD, maps.TRANSFORM, kriging.MODEL, kriging.ANISOTROPY, DIRECTIONS)
     advanced = (
         *(LAGS, CUTOFF, LAG_WIDTH, TOLERANCE, ESTIMATOR),
-        *(TREND, COVARIATES, COVARIATE_FIELDS, CATEGORICAL),
+        *(TREND, COVARIATES, *COVARIATE_SETTINGS),
         *kriging.VARIOGRAM_SETTINGS,
         ERROR_FIELD,
         WEIGHT_FIELD,
+        OUTLIERS,
         *READING,
     )
     files = (OUTPUT_TABLE, maps.OUTPUT_REPORT)
@@ -103,7 +107,8 @@ class VariogramAlgorithm(Algorithm):
     def execute(self, run: Run) -> None:
         lags = Lags(run[LAGS], run[CUTOFF], run[LAG_WIDTH], run[ESTIMATOR])
         azimuths = parse_directions(run[DIRECTIONS])
-        survey = survey_of(run)
+        survey = screen(run, censored_survey_of(run), mapped=False).used
+        check_ranges(run, survey)
         survey.space.require_plane(bool(azimuths))
         lags.resolve(survey.samples)
         with stage(0.0, 0.5):
@@ -131,6 +136,7 @@ class VariogramAlgorithm(Algorithm):
     def _fit(self, run: Run, survey: Survey, lags: Lags) -> tuple[Samples, Variogram]:
         model, samples = read_variogram(run, survey, lags), survey.samples
         kind = choose_transform(samples) if run[maps.TRANSFORM] == "auto" else run[maps.TRANSFORM]
+        samples = estimated(samples, kind, model if isinstance(model, Variogram) else None)
         transform = fit_transform(kind, samples)
         run.log.inform(tr("Transform: {name}.", name=transform.describe()))
         samples = transform.of_samples(samples)
@@ -141,7 +147,8 @@ class VariogramAlgorithm(Algorithm):
             model, notes = model.fit(samples, design)
             run.log.tell(notes)
         residuals = least_squares_residuals(design, samples.values)
-        return Samples(samples.coordinates, residuals, errors=samples.errors), model
+        errors = None if survey.samples.censored else samples.errors
+        return Samples(samples.coordinates, residuals, errors=errors), model
 
 
 def _rows(measured: Experimental, model: Variogram) -> list[tuple[object, ...]]:

@@ -89,13 +89,16 @@ def _no_such_grid() -> str:
 
 
 def _same_cells(original: Any, copy: Any) -> bool:
+    precise = original.GetRasterBand(1).DataType == gdal.GDT_Float64
     step = max(4_000_000 // original.RasterXSize, 1)
     for band in range(1, original.RasterCount + 1):
         for top in range(0, original.RasterYSize, step):
             checkpoint()
             window = 0, top, original.RasterXSize, min(step, original.RasterYSize - top)
             ours, theirs = (_cells(one, band, window) for one in (original, copy))
-            if ours.shape != theirs.shape or not np.allclose(ours, theirs, 1e-6, 0, True):
+            if ours.shape != theirs.shape or not np.allclose(
+                ours, theirs, 1e-13 if precise else 1e-6, 0, True
+            ):
                 return False
     return True
 
@@ -103,13 +106,13 @@ def _same_cells(original: Any, copy: Any) -> bool:
 def _cells(dataset: Any, number: int, window: tuple[int, ...]) -> Any:
     band = dataset.GetRasterBand(number)
     values, valid = (
-        band.ReadRaster(*window, buf_type=gdal.GDT_Float32),
+        band.ReadRaster(*window, buf_type=gdal.GDT_Float64),
         band.GetMaskBand().ReadRaster(*window),
     )
     dataset.FlushCache()
     if values is None or valid is None:
         return np.empty(0)
-    return np.where(np.frombuffer(valid, np.uint8), np.frombuffer(values, np.float32), np.nan)
+    return np.where(np.frombuffer(valid, np.uint8), np.frombuffer(values), np.nan)
 
 
 def _same_crs(ours: Any, theirs: Any, corner: Any, tolerance: float) -> bool:

@@ -1,4 +1,4 @@
-"""Float32 rasters, written window by window."""
+"""Rasters of decimal numbers, written window by window."""
 
 from __future__ import annotations
 
@@ -23,8 +23,8 @@ from .staging import Staging
 NO_DATA = -(2.0**127)
 
 
-def as_cells(values: Array) -> Array:
-    """A single-precision copy, or a refusal if a value does not fit."""
+def as_cells(values: Array, precise: bool = False) -> Array:
+    """A copy in single precision unless `precise`, or a refusal if a value does not fit."""
     with np.errstate(over="ignore"):
         cells = values.astype(np.float32)
     if np.isinf(cells).any():
@@ -35,7 +35,7 @@ def as_cells(values: Array) -> Array:
                 "the field."
             )
         )
-    return cells
+    return values.astype(float) if precise else cells
 
 
 def _describe(dataset: Any, grid: Grid, names: list[str], metadata: dict[str, str]) -> None:
@@ -50,19 +50,8 @@ def _describe(dataset: Any, grid: Grid, names: list[str], metadata: dict[str, st
 
 def require_capable(address: Address, grid: Grid, bands: int, staging: Staging) -> None:
     """Try the format on a tiny raster of the same kind, before any time is spent."""
-    driver = raster_driver(address.file, address.driver)
-    if driver.ShortName == "GTiff":
-        return
-    trial = gdal.GetDriverByName("MEM").Create("", 3, 2, min(bands, 2), gdal.GDT_Float32)
-    _describe(trial, grid, [""] * trial.RasterCount, {})
-    cells = np.tile(np.array([1 / 3, -2e5, 3e-9, NO_DATA, 0, 7], np.float32), trial.RasterCount)
-    trial.WriteRaster(0, 0, 3, 2, cells.tobytes())
-    path = staging.scratch(f"trial{address.file.suffix}")
-    with quietly():
-        driver.CreateCopy(str(path), trial, 0)
-    lost = what_is_lost(trial, path)
+    lost = _lost_in_trial(address, grid, bands, staging, False)
     if lost:
-        require_room(path, path.parent, 1_000_000)  # or that is the cause
         raise KrigboxError(
             tr(
                 "The format of '{name}' cannot hold this raster: {reason}. End the name in .tif.",
@@ -70,6 +59,36 @@ def require_capable(address: Address, grid: Grid, bands: int, staging: Staging) 
                 reason=lost,
             )
         )
+
+
+def holds_double_precision(address: Address, grid: Grid, staging: Staging) -> bool:
+    """Whether the format gives such values back."""
+    return not _lost_in_trial(address, grid, 1, staging, True)
+
+
+def _cell_type(precise: bool) -> Any:
+    return gdal.GDT_Float64 if precise else gdal.GDT_Float32
+
+
+def _lost_in_trial(
+    address: Address, grid: Grid, bands: int, staging: Staging, precise: bool
+) -> str:
+    driver = raster_driver(address.file, address.driver)
+    if driver.ShortName == "GTiff":
+        return ""
+    trial = gdal.GetDriverByName("MEM").Create("", 3, 2, min(bands, 2), _cell_type(precise))
+    _describe(trial, grid, [""] * trial.RasterCount, {})
+    cells = np.tile(
+        as_cells(np.array([1 / 3, -2e5, 3e-9, NO_DATA, 0, 7]), precise), trial.RasterCount
+    )
+    trial.WriteRaster(0, 0, 3, 2, cells.tobytes())
+    path = staging.scratch(f"trial{cells.itemsize}{address.file.suffix}")
+    with quietly():
+        driver.CreateCopy(str(path), trial, 0)
+    lost = what_is_lost(trial, path)
+    if lost:
+        require_room(path, path.parent, 1_000_000)  # or that is the cause
+    return lost
 
 
 class RasterFile:
@@ -82,13 +101,15 @@ class RasterFile:
         names: list[str],
         metadata: dict[str, str],
         staging: Staging,
+        precise: bool = False,
     ) -> None:
+        self._precise = precise
         require_capable(address, grid, len(names), staging)
         self._address, self._staged = address, staging.path(address, raster=True)
         self._driver = raster_driver(address.file, address.driver)
         self._converts = self._driver.ShortName != "GTiff"
         self._working = staging.scratch("cells.tif", address) if self._converts else self._staged
-        size = 4 * grid.cells * len(names) * (1 + self._converts)
+        size = 4 * (1 + precise) * grid.cells * len(names) * (1 + self._converts)
         if size > shutil.disk_usage(self._working.parent).free:
             reason = tr("it needs {size:,.1f} GB, more than is free there", size=size / 1e9)
             raise unwritable(address.path, reason)
@@ -100,13 +121,18 @@ class RasterFile:
         staging.on_exit(self._abandon)
         with checked(address.path):
             self._dataset = gdal.GetDriverByName("GTiff").Create(
-                str(self._working), grid.columns, grid.rows, len(names), gdal.GDT_Float32, options
+                str(self._working),
+                grid.columns,
+                grid.rows,
+                len(names),
+                _cell_type(precise),
+                options,
             )
             _describe(self._dataset, grid, names, metadata)
 
     def write(self, window: Window, values: Array, band: int = 1) -> None:
         """Write one window, NaN as NoData."""
-        cells = as_cells(values)
+        cells = as_cells(values, self._precise)
         cells[np.isnan(cells)] = NO_DATA
         target = self._dataset.GetRasterBand(band)
         with checked(self._address.path):

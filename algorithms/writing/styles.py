@@ -40,9 +40,9 @@ def stops(values: Array, ramp: str) -> Array:
     if ramp == "difference":
         return (2 * even - 1) * (np.quantile(np.abs(values), 0.99) or 1.0)
     low, high = np.quantile(values, [0.02, 0.98])
-    if high - low <= 1e-6 * abs(high):
+    if high - low <= 1e-11 * abs(high):
         low, high = values.min(), values.max()
-    if high - low <= 1e-6 * abs(high):
+    if high - low <= 1e-11 * abs(high):
         return low + (even - 0.5) * (abs(low) or 1.0)
     found = 0.75 * np.quantile(values, even) + 0.25 * (low + even * (high - low))
     return np.r_[values.min(), found[1:-1], values.max()]
@@ -50,8 +50,8 @@ def stops(values: Array, ramp: str) -> Array:
 
 def stop_labels(levels: Array) -> list[str]:
     """The levels with the fewest digits that tell them apart."""
-    for digits in range(3, 10):
-        labels = [f"{float(f'{level:.{digits}g}'):.10g}" for level in levels]
+    for digits in range(3, 14):
+        labels = [f"{float(f'{level:.{digits}g}'):.14g}" for level in levels]
         if len(set(labels)) == len(labels):
             break
     return labels

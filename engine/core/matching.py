@@ -54,11 +54,15 @@ def match_distances(coordinates: Array, places: Array, folds: int, seed: int = 0
             continue
         reached = _mean_distance(coordinates, labels, order)
         low, high = (size, high) if reached < aim else (low, size)
-        if abs(reached - aim) < abs(best.reached - aim):
+        if _mismatch(reached, aim) < _mismatch(best.reached, aim):
             best = Matching(labels, gap, step, reached)
-        if abs(reached / aim - 1) < 0.03:
+        if _mismatch(reached, aim) < 0.03:
             break
     return best
+
+
+def _mismatch(distance: float, aim: float) -> float:
+    return abs(np.log(max(distance / aim, 1e-300)))
 
 
 def _mean_distance(coordinates: Array, labels: Array, order: Array) -> float:

@@ -20,6 +20,10 @@ _LEAST_SHARE, _LEAST_COUNT, _FEWEST_LEVELS = 0.08, 5, 8
 _LEAST_EXCESS = 2.5
 
 
+def _piled(counts: Array, least: float) -> bool:
+    return bool(counts[0] >= max(least, _LEAST_EXCESS * counts[1:4].mean()))
+
+
 @dataclass(frozen=True)
 class Piles(Transform):
     """The limits, infinite where nothing piles up. As a transform, its inverse clips to them."""
@@ -34,12 +38,11 @@ class Piles(Transform):
         if len(values) < _FEWEST_LEVELS or samples.censored:
             return None
         least = max(_LEAST_SHARE * len(samples), _LEAST_COUNT)
-        low, high = (
-            ends[0] >= max(least, _LEAST_EXCESS * ends[1:4].mean())
-            for ends in (counts, counts[::-1])
-        )
-        found = Piles(values[0] if low else -math.inf, values[-1] if high else math.inf)
-        return found if low or high else None
+        if not any(_piled(ends, least) for ends in (counts, counts[::-1])):
+            return None
+        # Values that saturate at one end, as percentages do, need less proof of the other.
+        low, high = (_piled(ends, 3) for ends in (counts, counts[::-1]))
+        return Piles(values[0] if low else -math.inf, values[-1] if high else math.inf)
 
     def marked(self, samples: Samples) -> Samples:
         """The samples, with those on a pile as bounds."""

@@ -74,9 +74,9 @@ def _shared(sizes: Array, place: Array) -> Array:
     return weights / weights.mean()
 
 
-def area_weights(points: Array, cells: Sequence[Any]) -> Array:
+def area_weights(points: Array, areas: Array) -> Array:
     """Weights in proportion to the areas of `voronoi_cells`."""
-    return _shared(np.array([cell.area for cell in cells]), _distinct(points)[1])
+    return _shared(areas, _distinct(points)[1])
 
 
 def volume_weights(points: Array, boundary: Any) -> Array:

@@ -33,3 +33,12 @@ class Sites:
         distances, found = nearest(search_tree(self._coordinates[candidates]), points[rows], 1)
         close = distances[:, 0] <= self._tolerance
         return rows[close], self._order[candidates[found[close, 0]]]
+
+    def beside(self, points: Array) -> Array:
+        """The points, with any that lie on a sample moved just off it.
+
+        A cell stands for its ground, and the nugget of a sample at its centre is no part of that.
+        """
+        moved = np.array(points)
+        moved[self.matches(points)[0], 0] += 10 * self._tolerance
+        return moved

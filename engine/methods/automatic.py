@@ -60,11 +60,14 @@ class Automatic(Method):
 
     def _fit(self, samples: Samples) -> FittedAutomatic:
         points = samples.coordinates
-        folds = match_distances(points, sampled_ground(points), _RANKING_FOLDS, self.seed).folds
+        matching = match_distances(points, sampled_ground(points), _RANKING_FOLDS, self.seed)
+        folds, crowded = matching.folds, matching.gap > 2 * matching.step
         piles = Piles.of(samples) if self.transform in ("auto", "none") else None
         with stage(0.0, 0.05):
             options = [
-                one for scale in self._scales(samples, piles) for one in plain_options(scale)
+                one
+                for scale in self._scales(samples, piles)
+                for one in plain_options(scale, crowded)
             ]
         with stage(0.05, 0.7):
             tried = self._try(samples, options, folds, piles)

@@ -108,9 +108,9 @@ def scale_keys(samples: Samples, piles: Piles | None) -> list[str]:
     return admissible_transforms(samples.values)
 
 
-def plain_options(scale: Scale) -> list[Option]:
-    """Kriging without covariates, with each form of variogram."""
-    forms = _forms(len(scale.samples))
+def plain_options(scale: Scale, crowded: bool) -> list[Option]:
+    """Kriging without covariates. Where samples crowd, every form gains its own second scale."""
+    forms = _forms(len(scale.samples))[: 2 if crowded else None]
     if is_plainly_a_plane(scale.samples):
         return [_kriging(scale, forms[0], tr("kriging with a linear trend"), "linear")]
     return [_kriging(scale, form) for form in forms]

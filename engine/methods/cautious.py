@@ -24,7 +24,10 @@ _DOUBT = 1.0
 
 @dataclass(frozen=True)
 class Cautious(Method):
-    """`neighbours` is the number of samples from which the method takes each local trend."""
+    """`neighbours` is the number of samples from which the method takes each local trend.
+
+    A covariate counts even if the method drops it: that it has no effect is known only there.
+    """
 
     method: Method
     neighbours: int | None = None
@@ -35,7 +38,7 @@ class Cautious(Method):
 
     def _fit(self, samples: Samples) -> Fitted:
         inner = self.method.fit(samples)
-        if all(column.categorical for column in inner.samples.columns):
+        if all(column.categorical for column in samples.columns):
             return inner
         return FittedCautious(samples, inner, SampledRanges(samples, self.neighbours))
 
@@ -71,7 +74,7 @@ class FittedCautious(Fitted):
     estimated = False
 
     def __init__(self, samples: Samples, inner: Fitted, ranges: SampledRanges) -> None:
-        self._wrap(samples, inner)
+        self.samples, self.inner = samples, inner
         self._ranges, self._floor = ranges, 0.0 if samples.values.min() >= 0 else -np.inf
         table, values = np.asarray(samples.covariates), samples.values - samples.values.mean()
         spread = np.where(ranges.high > ranges.low, table.std(axis=0), np.inf)

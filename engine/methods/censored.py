@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..core.distributions import Prediction
 from ..core.method import Fitted, Method
@@ -40,6 +40,8 @@ class Censored(Method):
             return self.method.fit(samples)
         with stage(0.0, 0.5):
             estimates = estimated(samples, self.transform, self.variogram)
+        if not self.method.has_leave_one_out:  # only kriging weighs a sample by its error
+            estimates = replace(estimates, errors=samples.errors)
         with stage(0.5, 1.0):
             return FittedCensored(samples, self.method.fit(estimates))
 

@@ -61,6 +61,10 @@ class FittedConfined(Fitted):
         weights[near] *= np.maximum(1 - distance[near] / np.maximum(other, 1e-300), 0.0)
         return self._odd.values[which], weights
 
+    def touched(self) -> Array:
+        """The outliers, and the samples whose held-out predictions they reach."""
+        return self.outliers | (self._pull(self.samples.coordinates, 1)[1] > 0)
+
     def pulled(self, values: Array, points: Array) -> Array:
         """One realization of the method inside, with the outliers' mean effect."""
         odd, weights = self._pull(points)

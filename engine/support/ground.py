@@ -53,10 +53,20 @@ def within_hulls(parts: list[Array], count: int = 1000) -> Array:
     return chosen[:, 0] + np.einsum("ij,ijk->ik", shares, chosen[:, 1:] - chosen[:, :1])
 
 
+def outside_hulls(parts: list[Array], places: Array) -> Array:
+    """Which places lie outside the convex hull of every set of planar points."""
+    outside = np.ones(len(places), dtype=bool)
+    for part in filter(hull_area, parts):
+        sides = spatial.ConvexHull(part - part[0]).equations
+        heights = np.einsum("ij,kj->ik", places - part[0], sides[:, :2]) + sides[:, 2]
+        outside &= heights.max(axis=1) > 1e-9 * diameter(part)
+    return outside
+
+
 def separate_fields(points: Array) -> list[Array]:
     """The rows of each part of a survey, if they lie further apart than any of them is wide."""
     size, everything = diameter(points), [np.arange(len(points))]
-    order = shuffled(points, 0)
+    order = np.lexsort(unit_box(points).T)
     centres, labels = gathered(points, size / 50, order)
     apart = spatial.distance.cdist(points[centres], points[centres])
     count, part = csgraph.connected_components(apart < size / 8)

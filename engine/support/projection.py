@@ -26,19 +26,20 @@ class LocalFrame:
         up = _normals(centre)[0]
         east = np.array([-np.sin(longitude), np.cos(longitude), 0.0])
         self._axes = np.array([east, np.cross(up, east), up]).T
-        self._origin = self._geocentric(centre)[0]
+        self._origin = self.geocentric(centre)[0]
         self._radius = float(np.sqrt(axes[0] * axes[1]))
-        chords = np.linalg.norm(self._geocentric(degrees) - self._origin, axis=1)
+        chords = np.linalg.norm(self.geocentric(degrees) - self._origin, axis=1)
         self.planar = bool(chords.max() <= PLANE_LIMIT)
 
-    def _geocentric(self, degrees: Array) -> Array:
+    def geocentric(self, degrees: Array) -> Array:
+        """Metres from the centre of the Earth."""
         normals = _normals(degrees)
         radius = self._major / np.sqrt(1 - (1 - self._squash) * normals[:, 2] ** 2)
         return normals * radius[:, None] * [1.0, 1.0, self._squash]
 
     def forward(self, degrees: Array) -> Array:
         """Metres east and north of the centre; with a third axis, up, unless `planar`."""
-        local = (self._geocentric(degrees) - self._origin) @ self._axes
+        local = (self.geocentric(degrees) - self._origin) @ self._axes
         if not self.planar:
             return local
         chord = np.linalg.norm(local, axis=1)

@@ -95,15 +95,7 @@ def cross_validate(
     the samples, only saves closed-form leave-one-out from repeating it. `map` holds samples out as
     far from the rest as `places` are from the samples; by default those fill the samples' hull.
     """
-    require_choice("validation", scheme, SCHEMES)
-    if scheme == "auto":
-        scheme = "loo" if method.has_leave_one_out else "kfold"
-    test = Trial(method, samples, folds, seed, statistic, confidence)
-    if scheme == "map":
-        return test.at_distances(test.matching(places))
-    if scheme == "loo" and method.has_leave_one_out:
-        return test.as_fitted(fitted or method.fit(samples))
-    return test.refitted(scheme)
+    return Trial(method, samples, folds, seed, statistic, confidence).run(scheme, fitted, places)
 
 
 @dataclass(frozen=True)
@@ -117,6 +109,18 @@ class Trial:
     statistic: str = "mean"
     confidence: float = 90.0
 
+    def run(
+        self, scheme: str, fitted: Fitted | None = None, places: Array | None = None
+    ) -> Validation:
+        """As `cross_validate`."""
+        require_choice("validation", scheme, SCHEMES)
+        closed = self.method.has_leave_one_out
+        if scheme == "map":
+            return self.at_distances(self.matching(places))
+        if scheme in ("auto", "loo") and closed:
+            return self.as_fitted(fitted or self.method.fit(self.samples))
+        return self.refitted("kfold" if scheme == "auto" else scheme)
+
     def matching(self, places: Array | None) -> Matching:
         """The folds for a map of those places, or of the samples' hull."""
         points = self.samples.coordinates
@@ -128,12 +132,13 @@ class Trial:
         found = self.refitted("kfold", matching.folds)
         return replace(found, scheme="map", matching=matching)
 
-    def beside(self, first: Validation, matching: Matching, fitted: Fitted) -> Validation:
+    def beside(self, first: Validation, matching: Matching, fitted: Fitted | None) -> Validation:
         """The `map` scheme in the manner of `first`, which may already be at those distances."""
-        if matching.folds is not None and not self.method.has_leave_one_out:
-            return self.at_distances(matching)
-        found = first if matching.folds is None else self.as_fitted(fitted, matching.folds)
-        return replace(found, scheme="map", matching=matching)
+        if matching.folds is None:
+            return replace(first, scheme="map", matching=matching)
+        if fitted and self.method.has_leave_one_out:
+            return replace(self.as_fitted(fitted, matching.folds), scheme="map", matching=matching)
+        return self.at_distances(matching)
 
     def as_fitted(self, fitted: Fitted, labels: Array | None = None) -> Validation:
         """Leave out each sample, or each fold, and keep the settings."""

@@ -21,7 +21,7 @@ def ring(left, bottom, right, top):
 
 def area_weights(points, polygons=None):
     cells = polygonal.voronoi_cells(points, polygonal.boundary_of(points, polygons))
-    return polygonal.area_weights(points, cells)
+    return polygonal.area_weights(points, np.array([cell.area for cell in cells]))
 
 
 def test_statistics_equal_scipy_and_weights_act_as_counts():
