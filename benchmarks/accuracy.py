@@ -92,6 +92,7 @@ def australia(folder: Path) -> None:
             INPUT=harness.features(places, "EPSG:4326", z=values, **columns),
             FIELD="z",
             COVARIATE_FIELDS=WA_COVARIATES,
+            VALIDATION="kfold",
             OUTPUT_METRICS="memory:",
         )
         scores.append({row["method"]: row["r2"] for row in results.rows("OUTPUT_METRICS")})

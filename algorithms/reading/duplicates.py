@@ -18,7 +18,7 @@ from ...engine.support.arrays import (
 from ...engine.support.packages import csgraph, sparse
 from ...engine.support.thinning import spaced
 
-_SHARE_OF_SPACING = 0.02
+_SHARE_OF_SPACING, _MOST_REPLICATES = 0.02, 12
 
 
 def same_place(coordinates: Array) -> tuple[Array, Array]:
@@ -47,6 +47,9 @@ def replicates(coordinates: Array) -> tuple[Array, Array]:
         return first, place
     links = sparse.coo_matrix((np.ones(len(pairs)), pairs.T), (len(points),) * 2)
     joined = csgraph.connected_components(links, directed=False)[1]
+    # A large group is a site that has detail of its own, or a whole survey beside a stray point.
+    large = np.bincount(joined)[joined] > min(_MOST_REPLICATES, max(len(points) / 3, 2))
+    joined = np.unique(np.where(large, -1 - np.arange(len(points)), joined), return_inverse=True)[1]
     order = np.lexsort((*points.T, joined))
     leaders = first[order[np.r_[True, np.diff(joined[order]) > 0]]]
     return np.sort(leaders), np.argsort(np.argsort(leaders))[joined[place]]
@@ -59,7 +62,9 @@ def _tolerance(points: Array, tree: Any) -> float:
     if np.quantile(closest, 0.3) < _SHARE_OF_SPACING * mean_spacing(points):
         order, apart = shuffled(points, 0), mean_spacing(points)
         for _ in range(2):  # replicates hide the spacing until they are thinned out
-            apart = spacing(points[spaced(points, 2 * _SHARE_OF_SPACING * apart, order)])
+            kept = spaced(points, 2 * _SHARE_OF_SPACING * apart, order)
+            enough = len(kept) * _MOST_REPLICATES >= len(points)
+            apart = spacing(points[kept] if enough else points)
     near = np.count_nonzero(closest < _SHARE_OF_SPACING * apart)
     if near > 3 + 10 * _SHARE_OF_SPACING**2 * len(closest):
         return _SHARE_OF_SPACING * apart

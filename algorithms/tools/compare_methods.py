@@ -196,6 +196,7 @@ def _rows(ranked: list[Contestant]) -> list[list[Any]]:
                 ]
             )
     blanks = [None] * (len(COLUMNS) - 3)
-    return rows + [
-        [one.key, *blanks, one.seconds, one.note] for one in ranked if not one.validations
-    ]
+    failures = [[one.key, *blanks, one.seconds, one.note] for one in ranked if not one.validations]
+    # Under `auto`, the map's rows come after all others.
+    others = [row for row in rows if row[1] != "map"] or rows
+    return others + failures + rows[len(others) :]

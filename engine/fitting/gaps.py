@@ -29,7 +29,7 @@ _SPACINGS = (3.0, 2.0, 1.3)
 _SUBSETS, _FEWEST_SPACED = 4, 30
 #: The log likelihood by which the second fit must lead. A smooth model extrapolates boldly, so the
 #: burden of proof is on it.
-_LEAD = {"gaussian": -4.0, "matern": 1.0}
+_LEAD = {"gaussian": -4.0, "matern": -1.5}
 _USUAL_LEAD = 4.0
 
 

@@ -103,6 +103,7 @@ class VariogramFit:
     ) -> tuple[Variogram, tuple[Note, ...]]:
         """The variogram of the residuals from the drift terms in `design`, and any warnings."""
         samples.require_enough()
+        detrended = design is not None and design.shape[1] > 1
         if design is None or design.shape[1] >= len(samples):  # which would leave no residuals
             design = Drift(samples.without_covariates()).design(samples.locations)
         units = Standardized(samples, design)
@@ -114,7 +115,7 @@ class VariogramFit:
         variogram = units.restore(wide or best.variogram)
         gain = best.score - criterion.score_of_noise()
         residuals = Samples(samples.coordinates, units.samples.values)
-        notes = fit_advice(variogram, residuals, gain, design.shape[1] > 1)
+        notes = fit_advice(variogram, residuals, gain, detrended)
         return self._as_given(variogram), notes + (gap_note(),) * bool(wide)
 
     def _across_gaps(

@@ -18,6 +18,7 @@ from ..fitting.advice import constant_warning
 from ..fitting.gaps import gap_note
 from ..support.arrays import Array
 from ..support.errors import KrigboxError
+from ..support.ground import crowded
 from ..support.language import tr
 from .problem import Neighbourhood, Problem, Targets
 from .repair import repair
@@ -129,10 +130,9 @@ class FittedKriging(Fitted):
         variance = np.maximum(variance - self.problem.noise[indices], 0.0)
         return Gaussian(mean + self.level, np.sqrt(variance * self.varies))
 
-    @property
-    def fitted_for_gaps(self) -> bool:
-        """Whether errors at close neighbours say nothing of this model's variance on the map."""
-        return gap_note() in self.own_notes
+    def errs_alike_in_gaps(self) -> bool:
+        """Whether errors at samples with close neighbours say anything of those on the map."""
+        return gap_note() not in self.own_notes and not crowded(self.samples.coordinates)
 
     def trend(self, locations: Locations) -> Array:
         return self.level + self._design(locations) @ self._trend_coefficients

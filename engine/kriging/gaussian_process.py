@@ -127,7 +127,7 @@ class GaussianProcess(Method):
         if self.noise_variance is not None:
             variogram = replace(variogram, nugget=self.noise_variance)
         residuals = Samples(samples.coordinates, units.samples.values)
-        notes = fit_advice(variogram, residuals, gain, design.shape[1] > 1)
+        notes = fit_advice(variogram, residuals, gain, self.trend != "none")
         return variogram, notes + (gap_note(),) * bool(wide)
 
 

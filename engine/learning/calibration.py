@@ -51,7 +51,7 @@ class Calibration:
         actual, expected = float(np.mean(errors[known] ** 2)), float(variances[known].mean())
         if actual >= expected:
             return Calibration(1.0, actual - expected)
-        return Calibration(1.0 if reference.fitted_for_gaps else max(actual / expected, 0.05))
+        return Calibration(max(actual / expected, 0.05 if reference.errs_alike_in_gaps() else 1.0))
 
     def apply(self, mean: Array, reference: Prediction) -> Gaussian:
         """A prediction with this mean. Where the reference is exact, so is the result."""

@@ -20,7 +20,7 @@ from ..core.samples import Locations, Samples
 from ..core.transforms import Identity
 from ..support.arrays import Array, shuffled
 from ..support.errors import require_choice
-from ..support.ground import sampled_ground
+from ..support.ground import crowded, sampled_ground
 from ..support.language import tr
 from ..support.parallel import parallel_map
 from ..support.progress import stage
@@ -60,14 +60,14 @@ class Automatic(Method):
 
     def _fit(self, samples: Samples) -> FittedAutomatic:
         points = samples.coordinates
-        matching = match_distances(points, sampled_ground(points), _RANKING_FOLDS, self.seed)
-        folds, crowded = matching.folds, matching.gap > 2 * matching.step
+        folds = match_distances(points, sampled_ground(points), _RANKING_FOLDS, self.seed).folds
+        nested = not crowded(points)  # or every form gains its own second scale
         piles = Piles.of(samples) if self.transform in ("auto", "none") else None
         with stage(0.0, 0.05):
             options = [
                 one
                 for scale in self._scales(samples, piles)
-                for one in plain_options(scale, crowded)
+                for one in plain_options(scale, nested)
             ]
         with stage(0.05, 0.7):
             tried = self._try(samples, options, folds, piles)

@@ -108,9 +108,9 @@ def scale_keys(samples: Samples, piles: Piles | None) -> list[str]:
     return admissible_transforms(samples.values)
 
 
-def plain_options(scale: Scale, crowded: bool) -> list[Option]:
-    """Kriging without covariates. Where samples crowd, every form gains its own second scale."""
-    forms = _forms(len(scale.samples))[: 2 if crowded else None]
+def plain_options(scale: Scale, nested: bool) -> list[Option]:
+    """Kriging without covariates, in each form of variogram; on two scales only if `nested`."""
+    forms = _forms(len(scale.samples))[: None if nested else 2]
     if is_plainly_a_plane(scale.samples):
         return [_kriging(scale, forms[0], tr("kriging with a linear trend"), "linear")]
     return [_kriging(scale, form) for form in forms]

@@ -42,12 +42,15 @@ class FittedLocalVariance(Fitted):
 
     def __init__(self, kriging: FittedKriging) -> None:
         self.inner, self.samples = kriging, kriging.samples
+        self._prior = np.inf
+        if not kriging.errs_alike_in_gaps():
+            return
         rows = np.sort(shuffled(self.samples.coordinates, 0)[: sizes.MOST_FOR_LOCAL_VARIANCE])
         held = kriging.held_out(rows)
         usable = held.sd > 0
-        self._rows, self._prior = rows[usable], np.inf
+        self._rows = rows[usable]
         self._squares = ((held.mean - self.samples.values[rows])[usable] / held.sd[usable]) ** 2
-        if len(self._rows) <= _NEIGHBOURS + 1 or kriging.fitted_for_gaps:
+        if len(self._rows) <= _NEIGHBOURS + 1:
             return
         self._tree = search_tree(self.samples.coordinates[self._rows])
         tried = slice(None, None, len(self._rows) // 10_000 + 1)

@@ -87,3 +87,11 @@ def gaps_and_steps(points: Array, places: Array) -> tuple[Array, Array]:
     tree = search_tree(points)
     probes = points[shuffled(points, 0)[:_MOST_PROBES]] if len(points) > _MOST_PROBES else points
     return nearest(tree, places, 1)[0][:, 0], nearest(tree, probes, 2)[0][:, -1]
+
+
+def crowded(points: Array) -> bool:
+    """Whether the surveyed ground is twice as far from the samples as they are from each other."""
+    if points.shape[1] != 2:
+        return False
+    gaps, steps = gaps_and_steps(points, sampled_ground(points))
+    return bool(gaps.mean() > 2 * steps.mean())

@@ -37,7 +37,7 @@ def test_it_explains_itself(key):
 
 @every_tool
 def test_a_run_without_files_returns_every_value(key):
-    results = tools.run(key, INPUT=tools.layer(), VALIDATION="kfold")
+    results = tools.run(key, INPUT=tools.layer(), VALIDATION="map")
     assert set(results) == {value.name for value in tools.TOOLS[key].returned}
     assert all(value is not None for name, value in results.items() if "AREA" not in name)
 
@@ -92,7 +92,7 @@ def test_its_outputs_agree_with_each_other(key, tmp_path):
     for column, raster in {"predicted": mean, "sd": sd, "lower": lower, "upper": upper}.items():
         assert_allclose(results.column("OUTPUT_POINTS", column), raster[cells], 1e-6, sampled)
 
-    folded, on_targets = results.rows("OUTPUT_METRICS")
+    folded, on_targets, _ = results.rows("OUTPUT_METRICS")
     assert results.layer("OUTPUT_METRICS").fields().names()[1:] == METRICS.split()
     assert folded["method"].partition(":")[0] == key
     assert (folded["n"], on_targets["n"], on_targets["validation"]) == (80, 2, "targets")

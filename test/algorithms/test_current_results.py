@@ -138,7 +138,7 @@ def test_the_report_says_what_the_command_cannot_carry(selected, limit, words, c
     source = core.QgsProcessingFeatureSourceDefinition(layer.id(), selected, limit)
     given = {"INPUT": source, "OUTPUT_METRICS": "TEMPORARY_OUTPUT", "context": context}
     results, _, rest = reported(tmp_path, **given)
-    assert results.column("OUTPUT_METRICS", "n").tolist() == [30]
+    assert results.column("OUTPUT_METRICS", "n").tolist() == [30, 30]
     assert re.search(f"cannot carry.*{words}", rest, re.S)
 
 

@@ -124,7 +124,7 @@ def test_the_table_says_whether_the_fit_saw_the_scored_values(logs, settings, sc
     results = harness.run(
         "ordinarykriging", INPUT=logs, FIELD="z", FOLDS=3, OUTPUT_METRICS="memory:", **settings
     )
-    (row,) = results.rows("OUTPUT_METRICS")
+    row = results.rows("OUTPUT_METRICS")[0]
     assert (row["validation"], row["refit"]) == (scheme, refit)
 
 

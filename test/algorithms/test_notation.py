@@ -40,6 +40,12 @@ def test_any_text_has_a_kind(text):
         ("2.5×10^3", "number", {2500}),
         ("١٢٫٥", "number", {12.5}),
         ("< 0,5", "below", {0.5}),
+        *((text, "below", {0.5}) for text in ("ND<0.5", "<0.5 U", "0.5U", "0,5 UJ", "n.d. (0.5)")),
+        *((text, "number", {1.2}) for text in ("1.2 J", "1.2J+", "1.2 (J)", "1.2 B")),
+        (">50 E", "above", {50}),
+        ("3.1 R", "missing", set()),
+        ("ND<LOD", "undetected", set()),
+        *((text, "invalid", set()) for text in ("5 m", "2 d", "1E", "abc 5 U")),
         ("≥1000", "above", {1000}),
         *(
             (text, "missing", set())

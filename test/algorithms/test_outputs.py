@@ -113,4 +113,4 @@ def test_vector_formats_keep_every_row_in_order(ending, tmp_path):
     targets = features([XY[9], None, XY[1], XY[5]], fid=["a", "b", "c", "d"])
     results = tools.run("ordinarykriging", INPUT=tools.layer(), TARGETS=targets, **outputs)
     assert [row["in_fid"] for row in results.rows("OUTPUT_POINTS")] == ["a", "b", "c", "d"]
-    assert results.column("OUTPUT_METRICS", "n").tolist() == [60]
+    assert results.column("OUTPUT_METRICS", "n").tolist() == [60, 60]

@@ -37,7 +37,10 @@ def test_commands(installed, folder):
         done = installed.process(*shlex.split(line)[1:], cwd=folder)
         assert done.returncode == 0 or "already enabled" in done.stderr, done.stderr
     assert (folder / "zinc_sd.tif").exists()
-    assert [row["method"] for row in read_csv(folder / "ranking.csv")] == ["ordinarykriging", "idw"]
+    assert [row["method"] for row in read_csv(folder / "ranking.csv")] == [
+        "ordinarykriging",
+        "idw",
+    ] * 2
 
 
 def test_python(folder):

@@ -128,6 +128,6 @@ def test_the_risk_model(installed, tmp_path):
 
 def test_the_demo(tmp_path):
     printed = output(ROOT / "scripts" / "demo", tmp_path)
-    (row,) = harness.read_csv(tmp_path / "metrics.csv")
+    row, _ = harness.read_csv(tmp_path / "metrics.csv")
     assert f"{float(row['rmse']):.4g}" in printed
     assert float(row["r2"]) > 0.55
