@@ -31,6 +31,8 @@ _SUBSETS, _FEWEST_SPACED = 4, 30
 #: burden of proof is on it.
 _LEAD = {"gaussian": -4.0, "matern": -1.5}
 _USUAL_LEAD = 4.0
+#: The least error of a contour, in intervals. Without it, each bend would prove the ground level.
+_CONTOUR_ERROR = 1 / 12
 
 
 def gap_note() -> Note:
@@ -43,25 +45,26 @@ def gap_note() -> Note:
     )
 
 
-def _on_contours(points: Array, values: Array) -> bool:
-    """Whether neighbours nearly always tie, on several levels.
+def _contour_interval(points: Array, values: Array) -> float:
+    """The step between levels, if neighbours nearly always tie; else 0.
 
     Such places were chosen by their value, so that their likeness is no evidence at all.
     """
-    counts = np.unique(values, return_counts=True)[1]
-    if len(counts) > len(values) / 10 or counts.max() > 0.6 * len(values):
-        return False
+    levels, counts = np.unique(values, return_counts=True)
+    if len(levels) > len(values) / 10 or counts.max() > 0.6 * len(values):
+        return 0.0
     rows = shuffled(points, 0)[:2000]
     neighbours = nearest(search_tree(points), points[rows], 2)[1][:, -1]
-    return bool(np.mean(values[rows] == values[neighbours]) > 0.9)
+    tied = np.mean(values[rows] == values[neighbours]) > 0.75
+    return float(np.median(np.diff(levels))) if tied else 0.0
 
 
 class Gaps:
     """The likelihood of a crowded survey's spaced subsets."""
 
-    def __init__(self, likelihood: Likelihood, spacing: float, contours: bool) -> None:
+    def __init__(self, likelihood: Likelihood, spacing: float, interval: float) -> None:
         self._criterion = MaximumLikelihood(likelihood, 0.02)
-        self._spacing, self._contours = spacing, contours
+        self._spacing, self._interval = spacing, interval
 
     @staticmethod
     def of(units: Standardized, design: Array) -> Gaps | None:
@@ -70,16 +73,16 @@ class Gaps:
         if not units.planar or len(points) < 2 * _FEWEST_SPACED:
             return None
         gaps, steps = gaps_and_steps(points, sampled_ground(points))
-        contours = _on_contours(points, units.values)
-        if gaps.mean() <= _CROWDED * np.median(steps) and not contours:
+        interval = _contour_interval(points, units.values) / np.sqrt(units.variance)
+        if gaps.mean() <= _CROWDED * np.median(steps) and not interval:
             return None
         orders = [shuffled(points, seed) for seed in range(_SUBSETS)]
-        for multiple in _SPACINGS[0 if contours else 1 :]:
+        for multiple in _SPACINGS[0 if interval else 1 :]:
             spacing = multiple * float(gaps.mean())
             subsets = [spaced(points, spacing, order) for order in orders]
             if min(map(len, subsets)) >= _FEWEST_SPACED + design.shape[1]:
                 return Gaps(
-                    Likelihood(units.samples, design, True, 0, 4, subsets), spacing, contours
+                    Likelihood(units.samples, design, True, 0, 4, subsets), spacing, interval
                 )
         return None
 
@@ -87,10 +90,11 @@ class Gaps:
         """What `search` finds on the subsets, if that should replace the fit to all samples."""
         found = search(self._criterion)
         lead = min(_LEAD.get(one.family, _USUAL_LEAD) for one in close.structures)
-        lead = _LEAD["gaussian"] if self._contours else lead
+        lead = _LEAD["gaussian"] if self._interval else lead
         if not found.score > self._criterion.score(close, profile=False) + lead:
             return None
-        return replace(found.variogram, nugget=max(found.variogram.nugget, close.nugget))
+        nugget = max(found.variogram.nugget, close.nugget, (_CONTOUR_ERROR * self._interval) ** 2)
+        return replace(found.variogram, nugget=nugget)
 
     def with_detail(self, wide: Variogram, nugget: float, criterion: Criterion) -> Variogram:
         """What the subsets take for a nugget, all the samples may resolve as a short structure."""

@@ -79,10 +79,13 @@ class Selection:
         return self._terms != before
 
     def try_smoothness(self) -> None:
-        """Swap the exponential for the one smoother model that is safe across gaps."""
-        terms = [replace(self._terms[0], family="matern", shape=1.5)]
-        starts = [self.best.variogram.rescaled(factor, 1.0) for factor in (0.35, 1.0)]
-        self._consider(terms, starts, self.best.score + FAMILY_GAIN)
+        """Step from the exponential through the Matérn models, which are safe across gaps."""
+        for shape in (1.5, 2.5):
+            terms = [replace(self._terms[0], family="matern", shape=shape)]
+            starts = [self.best.variogram.rescaled(factor, 1.0) for factor in (0.35, 1.0)]
+            self._consider(terms, starts, self.best.score + FAMILY_GAIN)
+            if self._terms != terms:
+                break
 
     def try_nesting(self, anisotropy: bool) -> None:
         """Add an exponential structure at a shorter or longer range."""
