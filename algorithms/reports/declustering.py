@@ -14,15 +14,17 @@ from . import plots
 from .page import Page, number
 from .weighting import weighting_section
 
+_MOST_CURVES = 13
+
 
 def declustering_report(
     survey: Survey,
     weights: Array,
-    scan: CellScan | None,
+    scans: dict[str, CellScan],
     rows: list[list[Any]],
-    used: float,
+    given: float | None,
 ) -> Page:
-    """`rows` are the statistics, and `used` is the cell size if there was a scan."""
+    """`rows` are the statistics, `scans` are by domain, and `given` is the user's cell size."""
     page, values = Page(), survey.samples.values
     page.lead(
         tr(
@@ -36,22 +38,16 @@ def declustering_report(
     )
     weighting_section(page, values, values, weights, tr("declustered"), rows)
     page.heading(tr("Weights"))
-    caption = tr("Samples in clusters weigh less.")
-    if scan:
-        caption += " " + tr(
-            "The dashed line marks the cell size used; a good one is near the spacing of the "
-            "sparse samples."
-        )
-    with page.figure(caption, 1 + bool(scan), height=4.2) as panels:
-        plots.draw_points(panels[0], survey.space.flat(survey.samples.coordinates), weights, "")
-        if scan:
-            size = tr("Cell size ({unit})", unit=survey.space.unit)
-            plots.draw_curve(
-                panels[1],
-                scan.sizes,
-                scan.means,
-                used,
-                size,
-                tr("Declustered mean"),
-            )
+    with page.figure(tr("Samples in clusters weigh less."), height=4.2) as (axes,):
+        plots.draw_points(axes, survey.space.flat(survey.samples.coordinates), weights, "")
+    caption = tr(
+        "The dashed line marks the cell size used. A good one is near the spacing of the sparse "
+        "samples, and need not be where the mean moves most."
+    )
+    size = tr("Cell size ({unit})", unit=survey.space.unit)
+    for name, scan in list(scans.items())[:_MOST_CURVES]:
+        page.heading(tr("Mean by cell size: {domain}", domain=name))
+        with page.figure(caption, height=3.0) as (axes,):
+            used = given or scan.best
+            plots.draw_curve(axes, scan.sizes, scan.means, used, size, tr("Declustered mean"))
     return page

@@ -9,7 +9,7 @@ import numpy as np
 from ...engine.exploration.findings import Findings, explore
 from ...engine.support.arrays import Array
 from ...engine.support.language import tr
-from ..host.compat import TABLE, is_null
+from ..host.compat import TABLE
 from ..parameters import maps
 from ..parameters.directions import DIRECTIONS, parse_directions
 from ..parameters.kinds import Field
@@ -19,6 +19,7 @@ from ..pipeline.algorithm import Algorithm
 from ..pipeline.inputs import survey_of
 from ..pipeline.outputs import save_points, save_report, save_table
 from ..pipeline.run import Run
+from ..reading.domains import domain_rows
 from ..reading.survey import Survey
 from ..reports.exploration import exploration_report
 from ..writing.statistics import STATISTIC_COLUMNS, statistic_row
@@ -72,7 +73,7 @@ class ExploreAlgorithm(Algorithm):
         azimuths = parse_directions(run[DIRECTIONS]) or [0.0, 90.0]
         survey = survey_of(run, carried=[name for name in [run[DOMAIN_FIELD]] if name])
         found = explore(survey.samples, run[TRANSFORM])
-        domains = _domains(run, survey)
+        domains = domain_rows(survey.points, run[DOMAIN_FIELD])
         scales = {
             "raw": found.samples,
             **({found.kind: found.transformed} if found.kind != "none" else {}),
@@ -106,15 +107,3 @@ class ExploreAlgorithm(Algorithm):
         style = marked(categorized_style("flag", sorted(set(words.tolist()))))
         save_points(run, OUTPUT_FLAGS, survey.points.take(rows), columns, style)
         return flags
-
-
-def _domains(run: Run, survey: Survey) -> dict[str, Array]:
-    """The rows of each domain. One that is itself called `all` gets quotation marks."""
-    if not run[DOMAIN_FIELD]:
-        return {}
-    found: dict[str, list[int]] = {}
-    for row, item in enumerate(survey.points.columns[run[DOMAIN_FIELD]]):
-        found.setdefault(
-            "NULL" if is_null(item) else '"all"' if item == "all" else str(item), []
-        ).append(row)
-    return {name: np.array(found[name]) for name in sorted(found)}

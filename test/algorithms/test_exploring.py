@@ -49,9 +49,9 @@ def test_the_cell_scan_on_walker_lake(walker):
     weights = results.column("OUTPUT", "weight")
     assert weights.mean() == pytest.approx(1)
     assert results["DECLUSTERED_MEAN"] == pytest.approx(weights @ WALKER["V"] / 470)
-    assert results["DECLUSTERED_MEAN"] == pytest.approx(
-        results.column("OUTPUT_CURVE", "mean").min()
-    )
+    curve = {row["cell_size"]: row["mean"] for row in results.rows("OUTPUT_CURVE")}
+    assert results["DECLUSTERED_MEAN"] == pytest.approx(curve[results["CELL_SIZE_USED"]])
+    assert results["CELL_SIZE_USED"] == pytest.approx(20, rel=0.1)  # its first, regular survey
     assert results["DECLUSTERED_MEAN"] == pytest.approx(TRUTH["V"].mean(), rel=0.07)
 
 
