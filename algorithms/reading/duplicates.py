@@ -74,9 +74,9 @@ def _tolerance(points: Array, tree: Any) -> float:
 def merge_values(values: Array, place: Array, rule: str) -> Array:
     """One value per place: the `mean`, `median`, `minimum` or `maximum`."""
     counts = np.bincount(place)
-    if rule == "mean":
-        return np.bincount(place, values) / counts
     ordered, start = values[np.lexsort((values, place))], np.cumsum(counts) - counts
+    if rule == "mean":
+        return np.add.reduceat(ordered, start) / counts
     low, high = _ranks(counts, rule)
     return (ordered[start + low] + ordered[start + high]) / 2
 

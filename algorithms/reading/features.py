@@ -24,7 +24,7 @@ HEIGHT = "$z"
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """A row per point, in input order. An empty geometry is a row of NaN."""
+    """A row per point. An empty geometry is a row of NaN."""
 
     source: VectorSource
     ids: Array
@@ -47,6 +47,7 @@ class Points:
     def examples(self, rows: Array, shown: Any = None) -> str:
         """A few of the features at `rows`, a mask or indices, each with its entry in `shown`."""
         chosen = np.arange(len(self))[rows]
+        chosen = chosen[np.argsort(self.ids[chosen], kind="stable")]
         names = [tr("feature {id}", id=self.ids[row]) for row in chosen[:5]]
         if shown is not None:
             names = [f"{name}: {_brief(shown[row])}" for name, row in zip(names, chosen)]

@@ -107,7 +107,14 @@ def read_survey(source: VectorSource, settings: SurveySettings, log: Log) -> Sur
     )
     warn_of_oddities(survey.samples, survey.points, space, log)
     warn_of_meaning(survey.samples, survey.points, survey.field, log)
-    return survey
+    return _by_place(survey)
+
+
+def _by_place(survey: Survey) -> Survey:
+    """The samples in an order of their own, so that no result depends on that of the rows."""
+    samples = survey.samples
+    keys = [*survey.numbers.values(), samples.values, *samples.coordinates.T]
+    return survey.take(np.lexsort(keys))
 
 
 def _no_field(source: VectorSource) -> str:

@@ -100,7 +100,8 @@ def point_table(points: Points, columns: Mapping[str, Array], reorder: bool = Fa
         return core.QgsGeometry(feature.geometry().vertexAt(int(points.parts[row])))
 
     def matched() -> Iterator[tuple[int, Row]]:
-        wanted = {int(points.ids[own[0]]): own for own in groups(points.ids)}
+        order = np.argsort(points.parts, kind="stable")
+        wanted = {int(points.ids[order[own[0]]]): order[own] for own in groups(points.ids[order])}
         for feature in points.source.features():
             for row in wanted.pop(feature.id(), ()):
                 attributes = feature.attributes() + [column[row] for column in new]

@@ -62,6 +62,19 @@ def test_a_value_has_no_part_in_its_own_prediction(name):
     assert not np.allclose(before.predicted, after.predicted)
 
 
+@every_method
+def test_the_order_of_the_rows_does_not_matter(name):
+    """On a grid, where neighbours tie."""
+    points, places = datasets.grid(9), datasets.grid(5, 6.25, 81.25)
+    values = np.exp(datasets.waves(points, scale=40).values).round(1) + 1
+    samples = Samples(points, values, covariates=np.sin(points[:, 0] / 20))
+    first, second = (
+        METHODS[name].fit(one).predict(Locations(places, np.sin(places[:, 0] / 20))).moments()
+        for one in (samples, samples.take(np.random.default_rng(0).permutation(81)))
+    )
+    assert_allclose(first, second, atol=1e-4)
+
+
 GIVEN = "0.1 nugget + 1 exponential(15)"
 CLOSED_FORMS = {
     "ordinary": engine.OrdinaryKriging(GIVEN),
