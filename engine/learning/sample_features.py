@@ -7,9 +7,10 @@ import numpy as np
 from ..core import sizes
 from ..core.encoding import Encoder
 from ..core.samples import Locations, Samples
-from ..support.arrays import Array, nearest, search_tree, shuffled, slices, without_own
+from ..support.arrays import Array, shuffled, slices
 from ..support.language import tr
 from ..support.linear import product
+from ..support.neighbours import Neighbours
 from ..support.packages import spatial
 from ..support.progress import checkpoint
 from .features import Features
@@ -27,8 +28,8 @@ class SampleFeatures(Features):
     def __init__(self, samples: Samples, neighbours: int, step: float) -> None:
         self.samples, self._encoder = samples, Encoder(samples)
         self._values = (samples.values - samples.values.mean()) / (samples.values.std() or 1.0)
-        self._tree = search_tree(samples.coordinates)
         self._count = max(min(neighbours, len(samples) - 1), 1)
+        self._search = Neighbours(samples.coordinates, self._count)
         levels = np.append(np.arange(0.0, 100 - 1e-9, step), 100.0) / 100
         # Interpolated quantiles are a fixed linear map of the sorted values.
         ranks = np.arange(self._count)[:, None]
@@ -50,9 +51,7 @@ class SampleFeatures(Features):
 
     def _local(self, points: Array, own: Array | None) -> tuple[Array, Array]:
         """The IDW estimate and the quantiles. `own` names the sample that each point is."""
-        distances, found = nearest(self._tree, points, self._count + (own is not None))
-        if own is not None and found.shape[1] > 1:
-            distances, found = without_own(own, found, distances), without_own(own, found, found)
+        distances, found = self._search.around(points, own if len(self.samples) > 1 else None)
         distances = np.maximum(distances, 1e-100)
         weights, values = (distances[:, :1] / distances) ** 2, self._values[found]
         estimate = (weights * values).sum(axis=1) / weights.sum(axis=1)

@@ -70,10 +70,15 @@ def unit_box(points: Array) -> Array:
     return np.round(scaled * 2.0**30) / 2.0**30
 
 
+def by_place(points: Array) -> Array:
+    """An order that depends on the locations alone, in any unit."""
+    checkpoint()
+    return np.lexsort(unit_box(points).T)
+
+
 def shuffled(points: Array, seed: int) -> Array:
     """A random order that depends on the locations and the seed, not on the order of rows."""
-    checkpoint()
-    return np.lexsort(unit_box(points).T)[np.random.default_rng(seed).permutation(len(points))]
+    return by_place(points)[np.random.default_rng(seed).permutation(len(points))]
 
 
 def compact_groups(points: Array, count: int) -> list[Array]:

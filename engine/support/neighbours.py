@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Array, nearest, search_tree, without_own
+from .arrays import Array, by_place, nearest, search_tree, without_own
 from .errors import KrigboxError
 from .language import tr
 from .sectors import Sectors
@@ -27,12 +27,17 @@ def check_sectors(sectors: int, count: int | None) -> None:
 
 
 class Neighbours:
-    """Each sector gives an equal share of `count`. What it lacks comes from the nearest others."""
+    """Each sector gives an equal share of `count`. What it lacks comes from the nearest others.
+
+    Of points at equal distances, as on a grid, the same are chosen in any order of the rows.
+    """
 
     def __init__(
         self, points: Array, count: int, radius: float | None = None, sectors: int = 1
     ) -> None:
-        self._tree, self._count, self._radius = search_tree(points), count, radius
+        self._order = np.append(by_place(points), len(points))  # the last stands for "none"
+        self._rank = np.argsort(self._order)
+        self._tree, self._count, self._radius = search_tree(points[self._order[:-1]]), count, radius
         self._sectors = Sectors(self._tree, sectors, count // sectors) if sectors > 1 else None
 
     def describe(self) -> str:
@@ -53,6 +58,10 @@ class Neighbours:
 
         `own` names a point to leave out for each place.
         """
+        distances, found = self._search(places, None if own is None else self._rank[own])
+        return distances, self._order[found]
+
+    def _search(self, places: Array, own: Array | None) -> tuple[Array, Array]:
         reach = np.nextafter(self._radius, np.inf) if self._radius else np.inf
         asked = self._count * (3 if self._sectors else 1) + (own is not None)
         distances, found = nearest(self._tree, places, asked, reach)

@@ -72,7 +72,7 @@ def test_the_order_of_the_rows_does_not_matter(name):
         METHODS[name].fit(one).predict(Locations(places, np.sin(places[:, 0] / 20))).moments()
         for one in (samples, samples.take(np.random.default_rng(0).permutation(81)))
     )
-    assert_allclose(first, second, atol=1e-4)
+    assert_allclose(first, second, atol=0.01 if "sv" in name or "trend" in name else 1e-5)  # libsvm
 
 
 GIVEN = "0.1 nugget + 1 exponential(15)"
