@@ -18,6 +18,8 @@ _ELEMENTS = 400_000
 class AllSamples(Neighbourhood):
     """Every sample informs every location."""
 
+    everywhere = True
+
     def __init__(self, problem: Problem) -> None:
         self.problem, self._count = problem, len(problem)
         self.system = Systems(problem, np.arange(self._count)[None], problem.design.shape[1])

@@ -20,6 +20,7 @@ from ..support.arrays import Array
 from ..support.errors import KrigboxError
 from ..support.ground import crowded
 from ..support.language import tr
+from .blocks import Blocks
 from .problem import Neighbourhood, Problem, Targets
 from .repair import repair
 from .sites import Sites
@@ -94,15 +95,15 @@ class FittedKriging(Fitted):
         return self.drift.design(locations) if self.drift else np.empty((len(locations), 0))
 
     def _predict(self, locations: Locations) -> Gaussian:
-        noiseless = locations.cells is not None or self._reading is Nugget.FILTERED
-        targets = Targets(
-            locations.coordinates, self._design(locations), locations.cells, noiseless
+        if locations.cells is not None:  # the nugget averages out over a cell
+            mean, variance = self._blocks.estimate(locations)
+            return Gaussian(mean + self.level, np.sqrt(np.maximum(variance, 0.0) * self.varies))
+        noiseless = self._reading is Nugget.FILTERED
+        mean, variance = self.neighbourhood.estimate(
+            Targets(locations.coordinates, self._design(locations), noiseless=noiseless)
         )
-        mean, variance = self.neighbourhood.estimate(targets)
         mean += self.level
         variance = np.maximum(variance, 0.0) * self.varies
-        if locations.cells is not None:  # the nugget averages out over a cell
-            return Gaussian(mean, np.sqrt(variance))
         nuggets = self.covariance.nuggets(locations.coordinates) * self.varies
         if self._reading is Nugget.FILTERED:
             return Gaussian(mean, np.sqrt(variance), nuggets)
@@ -115,6 +116,10 @@ class FittedKriging(Fitted):
             variance[rows] *= doubt**2
             nuggets[rows] *= doubt
         return Gaussian(mean, np.sqrt(variance + nuggets))
+
+    @cached_property
+    def _blocks(self) -> Blocks:
+        return Blocks(self.problem, self.neighbourhood, self._design)
 
     def exact_at(self, points: Array) -> tuple[Array, Array]:
         """The rows of `points` that lie on a sample without an error, and those samples."""

@@ -91,8 +91,7 @@ class GlobalMean:
         def part(rows: slice) -> Array:
             checkpoint()
             some = targets.take(np.arange(rows.start, rows.stop))
-            sums = (weight * self._sum(points) for weight, points in some.support())
-            return sum(sums, product(some.design, self.coefficients))
+            return some.averaged(self._sum, 6) + product(some.design, self.coefficients)
 
         return np.concatenate(quiet_map(part, slices(len(targets), 16_384)))
 

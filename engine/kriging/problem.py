@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Callable, ClassVar
 
 import numpy as np
 
 from ..core.method import Note
-from ..covariance import Covariance
+from ..covariance import Covariance, Stationary
 from ..support.arrays import Array, groups, slices
 from ..support.linear import diagonals
 from ..support.parallel import parallel_map
 from ..support.progress import checkpoint
+from ..support.quadrature import cell_rule, lag_rule
 
-# A cell is averaged over 4 x 4 Gauss-Legendre points, as in gstat.
-_NODES, _NODE_WEIGHTS = (part / 2 for part in np.polynomial.legendre.leggauss(4))
-_CELL_POINTS = np.array([(a, b) for a in _NODES for b in _NODES])
-_CELL_WEIGHTS = np.outer(_NODE_WEIGHTS, _NODE_WEIGHTS).ravel()
+# Values that are computed in one step of an average over cells.
+_AVERAGED_AT_ONCE = 400_000
 # A larger matrix is built in steps, which can be cancelled.
 _WHOLE = 2000
 
@@ -95,6 +95,9 @@ class Targets:
     cells: Array | None = None
     #: Whether their variance will be given without the nugget, and so must be right by itself.
     noiseless: bool = False
+    #: A cell stands as this many panels each way, of 4 by 4 points. Zero is gstat's rule: one
+    #: panel, whose points give the cell's own variance too.
+    panels: int = 0
 
     def __len__(self) -> int:
         return len(self.coordinates)
@@ -102,24 +105,26 @@ class Targets:
     def take(self, rows: Array) -> Targets:
         """Some of the targets; a stack, if `rows` has two dimensions."""
         cells = None if self.cells is None else self.cells.take(rows, axis=0)
-        return Targets(
-            self.coordinates.take(rows, axis=0),
-            self.design.take(rows, axis=0),
-            cells,
-            self.noiseless,
-        )
+        coordinates, design = self.coordinates.take(rows, axis=0), self.design.take(rows, axis=0)
+        return replace(self, coordinates=coordinates, design=design, cells=cells)
 
-    def support(self) -> list[tuple[float, Array]]:
-        """Weights and points over which each target is an average."""
+    def averaged(self, function: Callable[[Array], Array], width: int = 1) -> Array:
+        """The mean over each target of a function that gives `width` rows, a column per point."""
         if self.cells is None:
-            return [(1.0, self.coordinates)]
-        return [(w, self.coordinates + p @ self.cells) for w, p in zip(_CELL_WEIGHTS, _CELL_POINTS)]
+            return function(self.coordinates)
+        nodes, weights = cell_rule(self.panels or 1)
+        total: Array = np.zeros(())
+        for part in slices(len(nodes), _AVERAGED_AT_ONCE // (width * self.cells[..., 0, 0].size)):
+            checkpoint()
+            points = self.coordinates[..., None, :] + nodes[part] @ self.cells
+            values = function(points.reshape(*points.shape[:-3], -1, points.shape[-1]))
+            values = values.reshape(*values.shape[:-1], -1, points.shape[-2])
+            total = total + np.einsum("...k,k->...", values, weights[part])
+        return total
 
     def covariances(self, covariance: Covariance, points: Array) -> Array:
         """Covariances with the points, which are the rows."""
-        if self.cells is None:
-            return covariance.between(points, self.coordinates)
-        return np.sum([w * covariance.between(points, at) for w, at in self.support()], axis=0)
+        return self.averaged(lambda at: covariance.between(points, at), points.shape[-2])
 
     def variance(self, covariance: Covariance) -> Array:
         """The variance before any sample is known, without the nugget."""
@@ -127,10 +132,16 @@ class Targets:
             return covariance.variances(self.coordinates)
         centres = self.coordinates.reshape(-1, 1, self.coordinates.shape[-1])
         cells = self.cells.reshape(-1, *self.cells.shape[-2:])
-        parts = [
-            covariance.cell_variances(centres[part] + _CELL_POINTS @ cells[part], _CELL_WEIGHTS)
-            for part in slices(len(cells), 1024)
-        ]
+
+        def own(part: slice) -> Array:
+            if self.panels and isinstance(covariance, Stationary):
+                lags, weights = lag_rule()
+                pairs = covariance.between(centres[part], centres[part] + lags @ cells[part])
+                return np.einsum("ik,k->i", pairs[:, 0], weights)
+            nodes, weights = cell_rule(min(self.panels, 2) or 1)
+            return covariance.cell_variances(centres[part] + nodes @ cells[part], weights)
+
+        parts = [own(part) for part in slices(len(cells), 1024)]
         return np.concatenate(parts).reshape(self.cells.shape[:-2])
 
 
@@ -138,6 +149,8 @@ class Neighbourhood(ABC):
     """A choice of which samples inform which location."""
 
     problem: Problem
+    #: Whether the same samples give the value at every location.
+    everywhere: ClassVar[bool] = False
 
     @abstractmethod
     def describe(self) -> str:
@@ -146,6 +159,10 @@ class Neighbourhood(ABC):
     @abstractmethod
     def estimate(self, targets: Targets) -> tuple[Array, Array]:
         """Mean and variance of the value without its nugget."""
+
+    def means(self, targets: Targets) -> Array:
+        """The mean alone, where that is cheaper."""
+        return self.estimate(targets)[0]
 
     def warnings(self) -> tuple[Note, ...]:
         """What came to light only as it made a map."""

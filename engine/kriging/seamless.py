@@ -20,6 +20,8 @@ _OVERLAP = 0.35
 class Seamless(Neighbourhood):
     """The weights are solved when a map first needs them: leave-one-out needs only the patches."""
 
+    everywhere = True
+
     def __init__(self, problem: Problem) -> None:
         self._patches = Patches(problem, _OVERLAP)
         self._mean = Deferred(partial(global_mean, problem))
@@ -46,8 +48,12 @@ class Seamless(Neighbourhood):
 
     def estimate(self, targets: Targets) -> tuple[Array, Array]:
         self._mean.start()
-        variances, mean = self._wide.get().variances(targets), self._mean.get()
-        return mean.at(targets) if mean else self._patches.estimate(targets)[0], variances
+        variances = self._wide.get().variances(targets)
+        return self.means(targets), variances
+
+    def means(self, targets: Targets) -> Array:
+        mean = self._mean.get()
+        return mean.at(targets) if mean else self._patches.means(targets)
 
     def leave_one_out(self, indices: Array) -> tuple[Array, Array]:
         return self._patches.leave_one_out(indices)

@@ -81,7 +81,8 @@ class Training:
         most = sizes.MOST_FOR_REGRESSOR[regression.regressor] // (3 if trial else 1)
         self.rows = shuffled(samples.coordinates, regression.seed)[:most]
         self.table = self.features.of_samples(self.rows)
-        self.level, self.spread = samples.values.mean(), samples.values.std() or 1.0
+        ordered = np.sort(samples.values)  # a tree would notice sums rounded in another order
+        self.level, self.spread = ordered.mean(), ordered.std() or 1.0
 
     def trend(self, settings: Settings) -> Trend:
         """Train with the given settings."""

@@ -27,7 +27,8 @@ class SampleFeatures(Features):
 
     def __init__(self, samples: Samples, neighbours: int, step: float) -> None:
         self.samples, self._encoder = samples, Encoder(samples)
-        self._values = (samples.values - samples.values.mean()) / (samples.values.std() or 1.0)
+        ordered = np.sort(samples.values)  # a tree would notice sums rounded in another order
+        self._values = (samples.values - ordered.mean()) / (ordered.std() or 1.0)
         self._count = max(min(neighbours, len(samples) - 1), 1)
         self._search = Neighbours(samples.coordinates, self._count)
         levels = np.append(np.arange(0.0, 100 - 1e-9, step), 100.0) / 100
@@ -35,7 +36,7 @@ class SampleFeatures(Features):
         ranks = np.arange(self._count)[:, None]
         self._quantile_map = np.maximum(1 - np.abs(levels * (self._count - 1) - ranks), 0.0)
         # Similarity compares every location with every sample, so with a subset of many.
-        self._peers = np.sort(shuffled(samples.coordinates, 0)[: sizes.MOST_FOR_SIMILARITY])
+        self._peers = shuffled(samples.coordinates, 0)[: sizes.MOST_FOR_SIMILARITY]
         quantiles = self._local(samples.coordinates[self._peers], self._peers)[1]
         spread = quantiles.std(axis=0)
         self._spread = np.where(spread > 1e-9, spread, np.inf)

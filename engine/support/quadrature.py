@@ -1,7 +1,8 @@
-"""Integrals and roots over a normal score, for distributions known by their quantiles."""
+"""Integrals over a cell, and over the normal score of a distribution known by its quantiles."""
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Callable
 
 import numpy as np
@@ -16,6 +17,34 @@ Quantiles = Callable[[float], Array]
 # does not. The upper end is wide because a skewed variable has its variance far out.
 _MOMENT_SCORES = np.arange(-5.5, 8.5, 0.125)
 _CRPS_SCORES = np.arange(-4.5, 5.5, 0.125)
+
+
+def _gauss(count: int) -> tuple[Array, Array]:
+    """Gauss-Legendre nodes and weights on 0 to 1."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return (nodes + 1) / 2, weights / 2
+
+
+def _crossed(nodes: Array, weights: Array) -> tuple[Array, Array]:
+    return np.array([(a, b) for a in nodes for b in nodes]), np.outer(weights, weights).ravel()
+
+
+@cache
+def cell_rule(panels: int) -> tuple[Array, Array]:
+    """Nodes about the centre of a unit square, and weights: 4 by 4 in each of `panels` squared."""
+    nodes, weights = _gauss(4)
+    spread = (np.arange(panels)[:, None] + nodes).ravel() / panels - 0.5
+    return _crossed(spread, np.tile(weights, panels) / panels)
+
+
+@cache
+def lag_rule() -> tuple[Array, Array]:
+    """The same for the lag between two random points of it, crowded toward a lag of zero."""
+    nodes, weights = _gauss(16)
+    lags, weights = nodes**3, 3 * nodes**2 * weights * (1 - nodes**3)
+    lags, weights = _crossed(np.r_[-lags, lags], np.r_[weights, weights])
+    ahead = lags[:, 0] > 0  # a covariance is the same at opposite lags
+    return lags[ahead], 2 * weights[ahead]
 
 
 def normal_density(score: Array) -> Array:
