@@ -79,7 +79,9 @@ class Blocks:
     def _is_wider_than_a_range(self, edge: float) -> bool:
         covariance = self._problem.covariance
         structures = covariance.variogram.structures if isinstance(covariance, Stationary) else ()
-        return any(one.family != "power" and edge > one.range * one.ratio for one in structures)
+        return any(
+            one.family != "power" and edge > one.practical_range * one.ratio for one in structures
+        )
 
     def _mean_of_points(self, locations: Locations, panels: int) -> Array:
         """Each point has its own neighbours: those of a wide cell's centre would not span it."""
