@@ -22,9 +22,11 @@ class Source(Parameter[Any]):
 
     polygons: bool = False
     optional: bool = True
+    #: Whether only its attributes are read, so that any geometry or none will do.
+    table: bool = False
 
     def define(self) -> Any:
-        kind = compat.POLYGONS if self.polygons else compat.POINTS
+        kind = compat.TABLE if self.table else compat.POLYGONS if self.polygons else compat.POINTS
         return core.QgsProcessingParameterFeatureSource(
             self.name, self.label, [kind], optional=self.optional
         )
@@ -45,7 +47,9 @@ class Source(Parameter[Any]):
             )
         wanted = compat.POLYGON_GEOMETRY if self.polygons else compat.POINT_GEOMETRY
         unknown = not int(source.wkbType())
-        if core.QgsWkbTypes.geometryType(source.wkbType()) != wanted and not unknown:
+        if core.QgsWkbTypes.geometryType(source.wkbType()) != wanted and not (
+            unknown or self.table
+        ):
             raise KrigboxError(self._wrong_geometry(source))
         return VectorSource(layer, choice, source)
 

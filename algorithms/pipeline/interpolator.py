@@ -67,6 +67,11 @@ class Interpolator(Algorithm):
         cls.files = (*maps.OUTPUTS, *cls.extra_files, maps.OUTPUT_TRANSFORMED_SD)
         cls.returned = (*maps.SCORES, *cls.extra_values, *maps.MAP_SCORES)
 
+    def check(self, run: Run) -> None:
+        """Refuse parameters that do not go together, before anything is read."""
+        if run.optional(BLOCK) and run[self.transform] != "none":
+            raise KrigboxError(block_refusal())
+
     def method(self, run: Run, survey: Survey) -> Method:
         """The engine method that the parameters ask for, before any transform and bounds."""
         raise NotImplementedError
@@ -105,8 +110,7 @@ class Interpolator(Algorithm):
 
     def execute(self, run: Run) -> None:
         require_threshold(run)
-        if run.optional(BLOCK) and run[self.transform] != "none":
-            raise KrigboxError(block_refusal())
+        self.check(run)
         screening = screen(run, censored_survey_of(run))
         survey, neighbours = screening.used, self.trend_neighbours(run)
         method = self.transformed(run, self.method(run, survey))

@@ -47,6 +47,8 @@ class Simulator:
         self._parts = [
             slice(end - len(t.locations), end) for t, end in zip(self._tiles, ends.tolist())
         ]
+        edges = [tile.locations.cells for tile in self._tiles if tile.locations.cells is not None]
+        self._locations = Locations(self._cells, cells=np.vstack(edges) if edges else None)
         self._areas = np.concatenate([canvas.cell_areas(tile) for tile in self._tiles])
 
     def run(self) -> Drawn:
@@ -68,9 +70,10 @@ class Simulator:
         low, high, level = run[maps.MINIMUM], run[maps.MAXIMUM], run[maps.THRESHOLD]
         drawn = Drawn(float(self._areas.sum()), checked_at=self._cells[checked], threshold=level)
         drawn.below = run[maps.PROBABILITY_OF] == "below"
+        drawn.blocks, negative = self._locations.cells is not None, 0.0
         confined = self._outcome.fitted.find(FittedConfined)
         realizations = self._outcome.fitted.part(FittedSimulation).realizations(
-            self._cells, self._count
+            self._locations, self._count
         )
         for band, plain in enumerate(realizations, 1):
             checkpoint()
@@ -81,7 +84,10 @@ class Simulator:
             if spool:
                 spool.write(stored.tobytes())
             if level is not None:
-                drawn.areas.append(float(self._areas @ ((stored > level) != drawn.below)))
+                beyond = self._areas * ((stored > level) != drawn.below)
+                drawn.areas.append(float(beyond.sum()))
+                drawn.totals.append(float(beyond @ stored))
+            negative += np.mean(values < 0) / self._count
             if band <= _CHECKED:
                 drawn.checked.append(values[checked])
             if band <= _SHOWN:
@@ -93,7 +99,18 @@ class Simulator:
             file.finish()
             style = raster_style(drawn.previews[0].values(), "value")
             deliver_raster(run, OUTPUT_REALIZATIONS.name, address, tr("realizations"), style, -20)
+        self._warn_of_negatives(negative)
         return drawn
+
+    def _warn_of_negatives(self, share: float) -> None:
+        if share > 1e-3 and self._outcome.survey.samples.values.min() >= 0:
+            self._run.log.warn(
+                tr(
+                    "No sample is negative, but {share:.1%} of the simulated values are. Set "
+                    "TRANSFORM to normal scores, which keeps the samples' histogram.",
+                    share=share,
+                )
+            )
 
     def _windows(self, values: Array) -> Iterator[tuple[Window, Array]]:
         for tile, part in zip(self._tiles, self._parts):

@@ -59,11 +59,16 @@ class Drawn:
     threshold: float | None = None
     #: Whether the areas are those below it.
     below: bool = False
+    #: Each realization's sum of value times area, over its area.
+    totals: list[float] = field(default_factory=list)
+    #: Whether the cells are averages.
+    blocks: bool = False
 
-    def area_summary(self, confidence: float) -> list[float]:
-        """The mean area above the threshold, and the ends of its central interval."""
-        tail = (1 - confidence / 100) / 2
-        return [float(np.mean(self.areas)), *np.quantile(self.areas, [tail, 1 - tail]).tolist()]
+
+def spread(values: list[float], confidence: float) -> list[float]:
+    """The mean over the realizations, and the ends of their central interval."""
+    tail = (1 - confidence / 100) / 2
+    return [float(np.mean(values)), *np.quantile(values, [tail, 1 - tail]).tolist()]
 
 
 @dataclass

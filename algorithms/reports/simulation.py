@@ -11,7 +11,7 @@ from ...engine.support.arrays import weighted_quantiles
 from ...engine.support.language import tr
 from . import plots
 from .page import Page, number
-from .results import Drawn, Outcome
+from .results import Drawn, Outcome, spread
 from .variogram import label_variogram
 
 
@@ -31,7 +31,7 @@ def simulation_sections(page: Page, outcome: Outcome, drawn: Drawn) -> None:
 
 
 def _area(page: Page, outcome: Outcome, drawn: Drawn) -> None:
-    mean, low, high = drawn.area_summary(outcome.confidence)
+    mean, low, high = spread(drawn.areas, outcome.confidence)
     side = tr("below") if drawn.below else tr("above")
     page.lead(
         tr(
@@ -47,11 +47,26 @@ def _area(page: Page, outcome: Outcome, drawn: Drawn) -> None:
             high=number(high, 3),
         )
     )
-    page.heading(tr("Area {side} the threshold", side=side))
-    percent = 100 * np.array(drawn.areas) / drawn.area
-    with page.figure(tr("One value for each realization."), height=3.0) as (axes,):
-        plots.draw_histogram(axes, percent, plots.bin_edges(percent))
-        axes.set_xlabel(tr("Share of the map {side} the threshold (%)", side=side))
+    page.heading(tr("Area and total {side} the threshold", side=side))
+    mean, low, high = (number(one, 3) for one in spread(drawn.totals, outcome.confidence))
+    page.text(
+        tr(
+            "The total there, {field} times square {unit}, is about {mean}; with {width:g}% "
+            "confidence it lies between {low} and {high}.",
+            field=outcome.survey.field,
+            unit=outcome.survey.space.unit,
+            mean=mean,
+            width=outcome.confidence,
+            low=low,
+            high=high,
+        )
+    )
+    percent, totals = 100 * np.array(drawn.areas) / drawn.area, np.array(drawn.totals)
+    with page.figure(tr("One value for each realization."), 2, height=3.0) as (area, total):
+        plots.draw_histogram(area, percent, plots.bin_edges(percent))
+        area.set_xlabel(tr("Share of the map {side} the threshold (%)", side=side))
+        plots.draw_histogram(total, totals, plots.bin_edges(totals))
+        total.set_xlabel(tr("Total {side} the threshold", side=side))
 
 
 def _reproduction(page: Page, fitted: FittedSimulation, drawn: Drawn, unit: str) -> None:
@@ -67,9 +82,14 @@ def _reproduction(page: Page, fitted: FittedSimulation, drawn: Drawn, unit: str)
     )
     page.heading(tr("Reproduction"))
     caption = tr(
-        "Grey: up to twenty realizations. They should scatter around the declustered distribution "
-        "of the samples, and follow the variogram model at short distances."
+        "Grey: up to twenty realizations. They should scatter around the distribution to honour, "
+        "and follow the variogram model at short distances."
     )
+    if drawn.blocks:
+        caption = tr(
+            "Grey: up to twenty realizations. Cell averages vary less than points, so their "
+            "distribution should be the narrower, and their variogram should lie below the model."
+        )
     with page.figure(caption, 2) as (histogram, variogram):
         for values, own in zip(drawn.checked, measured):
             histogram.plot(
@@ -79,10 +99,12 @@ def _reproduction(page: Page, fitted: FittedSimulation, drawn: Drawn, unit: str)
                 own.distance, own.semivariance, color=plots.MUTED, alpha=0.4, linewidth=0.8
             )
         histogram.plot(
-            weighted_quantiles(samples.values, samples.shares, levels),
+            weighted_quantiles(*fitted.target, levels),
             levels,
             color=plots.ACCENT,
-            label=tr("samples"),
+            label=tr("declustered samples")
+            if fitted.target[0] is samples.values
+            else "DISTRIBUTION",
         )
         histogram.set(xlabel=tr("Value"), ylabel=tr("Cumulative share"))
         histogram.legend(fontsize=8, frameon=False)

@@ -35,7 +35,7 @@ PRIMARY_FIELD = Field(
 )
 WEIGHT_FIELD = replace(
     samples.WEIGHT_FIELD,
-    help=tr("Declustering weights of the primary. Blank: found by a cell scan."),
+    help=tr("Declustering weights of the primary. Blank: found by cell declustering."),
 )
 CLASSES = Integer(
     "CLASSES",

@@ -5,11 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...engine import GaussianSimulation, KrigboxError, Method
+from ...engine.simulation.fitted import FEWEST_IN_CELL
 from ...engine.simulation.model import MOST_NEIGHBOURS
 from ...engine.support.language import tr
 from ..host import compat
 from ..parameters import kriging, maps
 from ..parameters.kinds import Flag, Integer
+from ..parameters.layers import Source
 from ..parameters.outputs import Value, VectorOutput
 from ..parameters.samples import SEED
 from ..pipeline.inputs import canvas_of
@@ -20,9 +22,10 @@ from ..pipeline.realizations import OUTPUT_REALIZATIONS, Simulator
 from ..pipeline.run import Run
 from ..pipeline.surfaces import RASTERS
 from ..reading.canvas import Canvas
+from ..reading.distribution import read_distribution
 from ..reading.survey import Survey
 from ..reports.page import Page
-from ..reports.results import Outcome
+from ..reports.results import Outcome, spread
 from ..reports.simulation import simulation_sections
 
 REALIZATIONS = Integer(
@@ -48,12 +51,31 @@ NEIGHBOURS = Integer(
     1,
     MOST_NEIGHBOURS,
 )
+DISTRIBUTION = Source(
+    "DISTRIBUTION",
+    tr("Distribution to honour"),
+    tr(
+        "An output of 'Debias by a primary variable'; its table holds the extrapolated part too. "
+        "Blank: that of the declustered samples."
+    ),
+    table=True,
+)
+BLOCK = replace(
+    kriging.BLOCK,
+    label=tr("Simulate cell averages"),
+    help=tr(
+        "Each cell is the mean of the ground inside it, and so varies less than a point. This "
+        "takes at least four times as long. Targets and validation are still of points."
+    ),
+    optional=True,
+)
 OUTPUT_AREAS = VectorOutput(
     "OUTPUT_AREAS",
     tr("Area above the threshold"),
     tr(
-        "A row per realization: realization, area and percent. Areas are on the ground, in "
-        "the layer's units squared or square metres, and on the side that PROBABILITY_OF names."
+        "A row per realization: realization, area, percent, and total, the sum of value times area "
+        "there. Areas are on the ground, in the layer's units squared or square metres, and on "
+        "the side that PROBABILITY_OF names."
     ),
     kind=compat.TABLE,
 )
@@ -61,6 +83,11 @@ AREAS = (
     Value("AREA_MEAN", tr("Mean area above the threshold")),
     Value("AREA_LOWER", tr("Lower end of that area's interval")),
     Value("AREA_UPPER", tr("Upper end of that area's interval")),
+)
+TOTALS = (
+    Value("TOTAL_MEAN", tr("Mean total above the threshold: value times area")),
+    Value("TOTAL_LOWER", tr("Lower end of that total's interval")),
+    Value("TOTAL_UPPER", tr("Upper end of that total's interval")),
 )
 # The path's weights take about 25 bytes for each neighbour of each cell while they are built.
 _MOST_WEIGHTS = 320_000_000
@@ -80,6 +107,8 @@ class GaussianSimulationAlgorithm(Interpolator):
     transform = replace(maps.TRANSFORM, default="normalscore")
     settings = (REALIZATIONS, maps.THRESHOLD, TREND)
     fine_settings = (
+        DISTRIBUTION,
+        BLOCK,
         kriging.MEAN,
         LOCAL_MEAN,
         NEIGHBOURS,
@@ -88,16 +117,20 @@ class GaussianSimulationAlgorithm(Interpolator):
         *kriging.VARIOGRAM_SETTINGS,
     )
     extra_files = (OUTPUT_REALIZATIONS, OUTPUT_AREAS, *maps.TREND_OUTPUTS)
-    extra_values = (kriging.FITTED_VARIOGRAM, *AREAS)
+    extra_values = (kriging.FITTED_VARIOGRAM, *AREAS, *TOTALS)
 
-    def method(self, run: Run, survey: Survey) -> Method:
+    def check(self, run: Run) -> None:
         if run.wants(OUTPUT_AREAS) and run[maps.THRESHOLD] is None:
             raise KrigboxError(
                 tr("The area above a threshold needs a level. Give THRESHOLD, or skip that output.")
             )
+
+    def method(self, run: Run, survey: Survey) -> Method:
         named = run.arguments(
             maps.TRANSFORM, TREND, LOCAL_MEAN, NEIGHBOURS, maps.MINIMUM, maps.MAXIMUM, SEED
         )
+        if run[DISTRIBUTION]:
+            named["distribution"] = read_distribution(run[DISTRIBUTION], survey)
         return GaussianSimulation(read_variogram(run, survey), mean=read_mean(run, survey), **named)
 
     def transformed(self, run: Run, method: Method) -> Method:
@@ -108,16 +141,22 @@ class GaussianSimulationAlgorithm(Interpolator):
             run.wants(*RASTERS, OUTPUT_REALIZATIONS, maps.OUTPUT_REPORT)
             or run[maps.THRESHOLD] is not None
         ):
-            return canvas_of(run, survey, _MOST_WEIGHTS // max(run[NEIGHBOURS], 32))
+            per_cell = max(run[NEIGHBOURS], 32) * (FEWEST_IN_CELL**2 if run[BLOCK] else 1)
+            return canvas_of(run, survey, _MOST_WEIGHTS // per_cell)
         return None
 
     def draw(self, run: Run, outcome: Outcome, canvas: Canvas) -> None:
         outcome.drawn = drawn = Simulator(run, outcome, canvas, run[REALIZATIONS]).run()
         if drawn.areas:
-            for value, area in zip(AREAS, drawn.area_summary(outcome.confidence)):
-                run.give(value.name, area)
-        rows = [(n, area, 100 * area / drawn.area) for n, area in enumerate(drawn.areas, 1)]
-        save_table(run, OUTPUT_AREAS, {"realization": int, "area": float, "percent": float}, rows)
+            summaries = [spread(one, outcome.confidence) for one in (drawn.areas, drawn.totals)]
+            for value, number in zip((*AREAS, *TOTALS), sum(summaries, [])):
+                run.give(value.name, number)
+        rows = [
+            (n, area, 100 * area / drawn.area, total)
+            for n, (area, total) in enumerate(zip(drawn.areas, drawn.totals), 1)
+        ]
+        columns = {"realization": int, "area": float, "percent": float, "total": float}
+        save_table(run, OUTPUT_AREAS, columns, rows)
 
     def describe(self, run: Run, page: Page, outcome: Outcome) -> None:
         if outcome.drawn:

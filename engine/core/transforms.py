@@ -167,9 +167,20 @@ class BoxCox(Transform):
             return np.maximum(transformed * self.exponent, 0.0) ** (1 / self.exponent)
 
 
+def _atoms(counts: Array) -> Array:
+    """Which levels hold more ties than rounding explains, as zero does among catches."""
+    beside = np.array([1, 1, 0, 1, 1])
+    total, levels = (np.convolve(a, beside)[2:-2] for a in (counts, np.ones_like(counts)))
+    shares, excess = counts / counts.sum(), counts * levels / np.maximum(total, 1)
+    return (counts >= 3) & (len(counts) > 1) & ((shares >= 0.2) | (shares >= 0.02) & (excess > 2.5))
+
+
 @dataclass(frozen=True, eq=False)
 class NormalScore(Transform):
-    """Maps the weighted sample distribution onto the standard normal, linearly between samples."""
+    """Maps the weighted sample distribution onto the standard normal, linearly between samples.
+
+    A value on which many are tied stands twice, at the ends of the span of scores that gives it.
+    """
 
     values: Array
     scores: Array
@@ -178,23 +189,34 @@ class NormalScore(Transform):
     def of(
         samples: Samples, lowest: float | None = None, highest: float | None = None
     ) -> NormalScore:
-        """Tied values share the score of their middle rank.
+        """The scores of the samples' own distribution."""
+        return NormalScore.of_distribution(samples.values, samples.shares, lowest, highest)
 
-        Each tail runs one unit of score past the extreme sample and stops, at `lowest` and
+    @staticmethod
+    def of_distribution(
+        values: Array, shares: Array, lowest: float | None = None, highest: float | None = None
+    ) -> NormalScore:
+        """A few tied values share the score of their middle rank.
+
+        Each tail runs one unit of score past the extreme value and stops, at `lowest` and
         `highest` if given. Otherwise it keeps the slope of the last unit of score, and stays at
-        or above zero if the samples do.
+        or above zero if the values do. There is no tail past many ties.
         """
-        values, which = np.unique(samples.values, return_inverse=True)
-        shares = np.bincount(which, np.maximum(samples.shares, 1e-6 / len(samples)))
-        scores = special.ndtri((np.cumsum(shares) - shares / 2) / shares.sum())
+        values, which, counts = np.unique(values, return_inverse=True, return_counts=True)
+        shares = np.bincount(which, np.maximum(shares / shares.sum(), 1e-6 / len(which)))
+        tied, ends = _atoms(counts), np.cumsum(shares)
+        # Spans stop a hair short, so that two in a row have no score in common.
+        ranks = np.r_[ends - shares * np.where(tied, 1 - 1e-9, 0.5), (ends - 1e-9 * shares)[tied]]
+        order = np.argsort(ranks)
+        values, scores = np.r_[values, values[tied]][order], special.ndtri(ranks[order] / ends[-1])
         if lowest is None:
             lowest = 2 * values[0] - np.interp(scores[0] + 1, scores, values)
             lowest = max(lowest, 0.0) if values[0] >= 0 else lowest
         if highest is None:
             highest = 2 * values[-1] - np.interp(scores[-1] - 1, scores, values)
-        if lowest < values[0]:
+        if lowest < values[0] and not tied[0]:
             values, scores = np.r_[lowest, values], np.r_[scores[0] - 1, scores]
-        if highest > values[-1]:
+        if highest > values[-1] and not tied[-1]:
             values, scores = np.r_[values, highest], np.r_[scores, scores[-1] + 1]
         return NormalScore(values, scores)
 
@@ -202,12 +224,35 @@ class NormalScore(Transform):
         return tr("normal scores")
 
     def forward(self, values: Array) -> Array:
+        """At ties, the top of their span: the score beyond which the value is exceeded."""
         return np.interp(values, self.values, self.scores, left=-np.inf, right=np.inf)
 
     def inverse(self, transformed: Array) -> Array:
         return np.where(
             np.isnan(transformed), np.nan, np.interp(transformed, self.scores, self.values)
         )
+
+    def central(self, values: Array) -> Array:
+        """`forward`, but at ties the mean of their span."""
+        scores = self.forward(values)
+        for knot in np.flatnonzero(np.diff(self.values) == 0):
+            span = self.scores[knot : knot + 2]
+            mean = -np.diff(normal_density(span))[0] / np.diff(special.ndtr(span))[0]
+            scores[values == self.values[knot]] = mean
+        return scores
+
+    def of_samples(self, samples: Samples) -> Samples:
+        return super().of_samples(samples).with_values(self.central(samples.values))
+
+    def bounded(self, samples: Samples) -> Samples:
+        """`of_samples`, but ties at either end are only known to lie within their span."""
+        plain, bounds = self.of_samples(samples), np.zeros(len(samples))
+        scores = plain.values.copy()
+        for side, end, inner in ((-1, 0, 1), (1, -1, -2)):
+            if len(self.values) > 1 and self.values[end] == self.values[inner]:
+                rows = samples.values == self.values[end]
+                scores[rows], bounds[rows] = self.scores[inner], side
+        return replace(plain, values=scores, bounds=bounds)
 
 
 def inadmissible(kind: str, values: Array) -> Array:

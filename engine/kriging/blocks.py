@@ -16,7 +16,8 @@ from .problem import Neighbourhood, Problem, Targets
 
 _PANELS = (1, 2, 4, 8, 16, 32)
 #: Panels are enough when twice as many move no probe by this share of the values' deviation.
-_TOLERANCE, _PROBES = 0.004, 16
+#: The first share is for keeping gstat's rule.
+_GSTAT_TOLERANCE, _TOLERANCE, _PROBES = 0.0075, 0.004, 16
 #: The map is smooth in a cell that has no sample within this many edges of its centre.
 _NEAR = 0.9
 _SIZES_PER_DOUBLING = 4
@@ -30,22 +31,22 @@ class Blocks:
     ) -> None:
         self._problem, self._neighbourhood, self._design = problem, neighbourhood, design
         self._tree = search_tree(problem.coordinates)
-        self._panels: dict[float, int] = {}
+        self._panels: dict[tuple[float, ...], int] = {}
 
     def estimate(self, locations: Locations) -> tuple[Array, Array]:
         """Mean and variance of the average over each cell."""
         targets = Targets(locations.coordinates, self._design(locations), locations.cells, True)
-        edges = np.sqrt(squared_lengths(np.asarray(locations.cells)).max(axis=1))
+        edges = np.sqrt(squared_lengths(np.asarray(locations.cells)))
         sizes = np.ceil(_SIZES_PER_DOUBLING * np.log2(np.maximum(edges, 1e-300)))
         panels = np.empty(len(targets), dtype=int)
-        for rows in groups(sizes):
-            edge = 2 ** (sizes[rows[0]] / _SIZES_PER_DOUBLING)
-            if edge not in self._panels:  # two threads may both do this, with the same result
-                self._panels[edge] = self._enough(edge)
-            panels[rows] = self._panels[edge]
+        for rows in groups(sizes @ [1e5, 1]):
+            shape = tuple(2 ** (sizes[rows[0]] / _SIZES_PER_DOUBLING))
+            if shape not in self._panels:  # two threads may both do this, with the same result
+                self._panels[shape] = self._enough(shape)
+            panels[rows] = self._panels[shape]
         wide = np.flatnonzero(panels)
         gaps = nearest(self._tree, targets.coordinates[wide], 1)[0][:, 0]
-        panels[wide[gaps > _NEAR * edges[wide]]] = 1
+        panels[wide[gaps > _NEAR * edges[wide].max(axis=1)]] = 1
         mean, variance = np.empty((2, len(targets)))
         for rows in groups(panels):
             some = replace(targets.take(rows), panels=int(panels[rows[0]]))
@@ -55,24 +56,25 @@ class Blocks:
                 mean[rows] = np.where(np.isnan(mean[rows]), np.nan, points)
         return mean, variance
 
-    def _enough(self, edge: float) -> int:
+    def _enough(self, edges: tuple[float, ...]) -> int:
         """The panels for cells of that size, tried where a point falls right on a sample."""
         problem = self._problem
         order = shuffled(problem.coordinates, 0)
         extreme = order[np.argsort(-np.abs(problem.values[order]), kind="stable")]
         rows = np.r_[order[:_PROBES], extreme[:_PROBES]]
-        square = edge * np.eye(2, problem.coordinates.shape[1])
-        cells, wide = np.tile(square, (len(rows), 1, 1)), self._is_wider_than_a_range(edge)
+        cell = np.diag(edges) @ np.eye(2, problem.coordinates.shape[1])
+        cells, wide = np.tile(cell, (len(rows), 1, 1)), self._is_wider_than_a_range(max(edges))
         for panels in _PANELS[wide:-1]:
             nodes, weights = cell_rule(panels)
-            centres = problem.coordinates[rows] - nodes[weights.argmax()] @ square
+            centres = problem.coordinates[rows] - nodes[weights.argmax()] @ cell
             coarse, fine = (
                 self._neighbourhood.means(
                     Targets(centres, problem.design[rows], cells, True, count)
                 )
                 for count in (panels, 2 * panels)
             )
-            if not (np.abs(fine - coarse) > _TOLERANCE * problem.values.std()).any():
+            tolerance = _TOLERANCE if panels > 1 else _GSTAT_TOLERANCE
+            if not (np.abs(fine - coarse) > tolerance * problem.values.std()).any():
                 return panels if panels > 1 else 0
         return _PANELS[-1]
 

@@ -1,5 +1,6 @@
 """Conditional sequential Gaussian simulation."""
 
-from .model import FittedSimulation, GaussianSimulation
+from .fitted import FittedSimulation
+from .model import GaussianSimulation
 
 __all__ = ["FittedSimulation", "GaussianSimulation"]

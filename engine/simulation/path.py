@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..covariance import Covariance
 from ..kriging.problem import Problem
 from ..kriging.sequence import Sequence
 from ..support.arrays import Array, groups, shuffled
@@ -20,16 +21,42 @@ from ..support.progress import checkpoint
 _STEADYING = 1e-7
 
 
+class _WithoutNugget(Covariance):
+    def __init__(self, whole: Covariance) -> None:
+        self._whole = whole
+
+    def between(self, points: Array, others: Array) -> Array:
+        return self._whole.between(points, others)
+
+    def variances(self, points: Array) -> Array:
+        return self._whole.variances(points)
+
+    def searched(self, points: Array, spacing: float) -> Array:
+        return self._whole.searched(points, spacing)
+
+
 class Path:
-    """Nodes are the samples, then the cells in path order. Values have a mean of zero."""
+    """Nodes are the samples, then the cells in path order. Values have a mean of zero.
+
+    With `smooth`, only the samples have the nugget.
+    """
 
     def __init__(
-        self, known: Problem, cells: Array, neighbours: int, local_mean: bool, seed: int
+        self,
+        known: Problem,
+        cells: Array,
+        neighbours: int,
+        local_mean: bool,
+        seed: int,
+        smooth: bool = False,
     ) -> None:
         self._known, self._order = len(known), shuffled(cells, seed)
         points, covariance = np.vstack([known.coordinates, cells[self._order]]), known.covariance
         noise = _STEADYING * (covariance.variances(points) + covariance.nuggets(points))
         noise[: self._known] += known.noise
+        if smooth:
+            noise[: self._known] += covariance.nuggets(known.coordinates)
+            covariance = _WithoutNugget(covariance)
         design = np.ones((len(points), int(local_mean)))
         nodes = Problem(covariance, points, np.zeros(len(points)), design, noise)
         # The variance is simple kriging's even with a local mean, or the variogram would inflate.

@@ -51,7 +51,7 @@ def test_far_from_samples_a_block_has_the_variance_of_a_closed_form(edge):
 
     method = engine.SimpleKriging("1 gaussian(4)", mean=0.0)
     found = method.fit(datasets.field(SHORT, 50)).predict(cells(np.array([[900.0, 900]]), edge))
-    width = edge * np.sqrt(3) / 4
+    width = edge / 4
     along = np.sqrt(np.pi) * erf(width) / width + np.expm1(-(width**2)) / width**2
     assert found.sd[0] == pytest.approx(along, rel=0.01)
 
@@ -63,7 +63,7 @@ def test_a_wide_block_has_the_variance_of_a_direct_solve():
     points = 50 + inside(20, 50)
 
     def covariance(first, second):
-        return np.exp(-np.linalg.norm(first[:, None] - second, axis=2) / 2)
+        return np.exp(-np.linalg.norm(first[:, None] - second, axis=2) / 6)
 
     matrix = covariance(samples.coordinates, samples.coordinates) + 0.05 * np.eye(150)
     right = covariance(samples.coordinates, points).mean(axis=1)
