@@ -87,7 +87,7 @@ class Simulator:
                 beyond = self._areas * ((stored > level) != drawn.below)
                 drawn.areas.append(float(beyond.sum()))
                 drawn.totals.append(float(beyond @ stored))
-            negative += np.mean(values < 0) / self._count
+            negative += float(np.mean(values < 0)) / self._count
             if band <= _CHECKED:
                 drawn.checked.append(values[checked])
             if band <= _SHOWN:

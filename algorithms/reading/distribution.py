@@ -51,9 +51,7 @@ def _columns(source: VectorSource, *columns: int) -> Array:
     table = np.array(sorted(row for row in rows if np.isfinite(row).all()))
     if len(table) < 2:
         raise KrigboxError(
-            tr(
-                "DISTRIBUTION has fewer than two rows of numbers. Give the table that debias writes."
-            )
+            tr("DISTRIBUTION has fewer than two rows of numbers. Give an output of debias.")
         )
     return table.T
 

@@ -48,17 +48,17 @@ def _area(page: Page, outcome: Outcome, drawn: Drawn) -> None:
         )
     )
     page.heading(tr("Area and total {side} the threshold", side=side))
-    mean, low, high = (number(one, 3) for one in spread(drawn.totals, outcome.confidence))
+    mean, low, high = spread(drawn.totals, outcome.confidence)
     page.text(
         tr(
             "The total there, {field} times square {unit}, is about {mean}; with {width:g}% "
             "confidence it lies between {low} and {high}.",
             field=outcome.survey.field,
             unit=outcome.survey.space.unit,
-            mean=mean,
+            mean=number(mean, 3),
             width=outcome.confidence,
-            low=low,
-            high=high,
+            low=number(low, 3),
+            high=number(high, 3),
         )
     )
     percent, totals = 100 * np.array(drawn.areas) / drawn.area, np.array(drawn.totals)

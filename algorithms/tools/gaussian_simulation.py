@@ -148,9 +148,9 @@ class GaussianSimulationAlgorithm(Interpolator):
     def draw(self, run: Run, outcome: Outcome, canvas: Canvas) -> None:
         outcome.drawn = drawn = Simulator(run, outcome, canvas, run[REALIZATIONS]).run()
         if drawn.areas:
-            summaries = [spread(one, outcome.confidence) for one in (drawn.areas, drawn.totals)]
-            for value, number in zip((*AREAS, *TOTALS), sum(summaries, [])):
-                run.give(value.name, number)
+            for values, own in ((AREAS, drawn.areas), (TOTALS, drawn.totals)):
+                for value, number in zip(values, spread(own, outcome.confidence)):
+                    run.give(value.name, number)
         rows = [
             (n, area, 100 * area / drawn.area, total)
             for n, (area, total) in enumerate(zip(drawn.areas, drawn.totals), 1)

@@ -85,7 +85,8 @@ class GaussianSimulation(Method):
         if not sound or (weights < 0).any() or len(np.unique(values[weights > 0])) < 2:
             raise KrigboxError(
                 tr(
-                    "A distribution needs two or more values, each with a weight that is not negative. Give the output of debias."
+                    "A distribution needs two or more values, each with a weight that is not "
+                    "negative. Give the output of debias."
                 )
             )
         if (self.transform, self.trend, self.mean, self.local_mean) != (

@@ -66,3 +66,47 @@ def test_weights_shape_the_histogram(tmp_path):
         assert raster(results["OUTPUT"]).cells.mean() == pytest.approx(
             np.average(z, weights=weights), abs=0.06
         )
+
+
+def test_cell_averages_vary_less_and_keep_the_total(tmp_path):
+    found = []
+    for block in (False, True):
+        (tmp_path / str(block)).mkdir()
+        results = simulate(tmp_path / str(block), BLOCK=block, REALIZATIONS=40)
+        bands = np.nan_to_num(raster(results["OUTPUT_REALIZATIONS"]).bands)
+        totals = 80**2 * (bands * (bands > 500)).sum(axis=(1, 2))
+        assert_allclose(results.column("OUTPUT_AREAS", "total"), totals, rtol=1e-5)
+        assert results["TOTAL_UPPER"] == pytest.approx(np.quantile(totals, 0.95), rel=1e-5)
+        found.append((bands.mean(), bands.std(axis=0).mean()))
+    assert found[1][0] == pytest.approx(found[0][0], rel=0.04)
+    assert found[1][1] < 0.85 * found[0][1]
+
+
+def test_negative_realizations_are_reported_with_a_remedy_that_works(tmp_path):
+    assert "No sample is negative" in " ".join(simulate(tmp_path, TRANSFORM="none").warnings)
+    results = simulate(tmp_path, TRANSFORM="normalscore", TREND="linear")
+    assert np.nanmin(raster(results["OUTPUT_REALIZATIONS"]).bands) >= 0
+
+
+@pytest.mark.parametrize("output", ["OUTPUT", "OUTPUT_TABLE"])
+def test_either_output_of_debias_lowers_the_realizations(output, tmp_path):
+    rng = np.random.default_rng(0)
+    xy, primary = rng.uniform(0, 1000, (400, 2)), rng.standard_normal(400)
+    truth = 10 + primary + 0.5 * rng.standard_normal(400)
+    assayed = rng.random(400) < np.where(primary > 0.3, 1, 0.12)
+    layer = harness.features(xy, p=primary, z=[z if a else None for z, a in zip(truth, assayed)])
+    path = str(tmp_path / "debiased.gpkg")
+    harness.run("debias", INPUT=layer, FIELD="z", PRIMARY_FIELD="p", **{output: path})
+    means = [
+        tools.fingerprint("gaussiansimulation", tmp_path, INPUT=layer, CELL_SIZE=25, **given)[
+            0
+        ].mean()
+        for given in ({}, {"DISTRIBUTION": path})
+    ]
+    assert means[0] > truth.mean() + 0.4
+    assert means[1] == pytest.approx(truth.mean(), abs=0.2)
+
+
+def test_a_layer_that_is_no_distribution_is_refused(tmp_path):
+    with pytest.raises(Exception, match="Give an output of 'Debias"):
+        simulate(tmp_path, DISTRIBUTION=AREA)

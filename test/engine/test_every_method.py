@@ -25,6 +25,7 @@ METHODS = {
     "grnn": engine.Grnn(),
     "cluster-weighted": engine.ClusterWeighted(),
     "som": engine.SomKriging(),
+    "som as in the thesis": engine.SomKriging(pooling="thesis"),
     "svr": engine.SvrKriging(),
     "stratified": engine.Stratified(fewest=20),
     "stratified regression": engine.Stratified(engine.RegressionKriging(None), fewest=20),
