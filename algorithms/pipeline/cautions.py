@@ -59,12 +59,14 @@ def _of_reach(run: Run, outcome: Outcome, name: str, reach: float, empty: float 
 
 def _of_extrapolation(run: Run, outcome: Outcome, cells: Array) -> None:
     points, cells = map(outcome.survey.space.flat, (outcome.survey.samples.coordinates, cells))
-    share = outside_hulls([points[rows] for rows in separate_fields(points)], cells).mean()
+    fields = [points[rows] for rows in separate_fields(points)]
+    share = outside_hulls(fields, cells).mean()
     if share > 0.005 and hull_area(points):  # a transect has a warning of its own
         text = tr(
             "{share:.0%} of the map lies outside the outline of the samples, and is extrapolation. "
-            "A mask, MAX_DISTANCE or CLIP_TO_SAMPLES limits the map.",
+            "Limit the map with a mask, or with {settings}.",
             share=min(share, 0.99),
+            settings="MAX_DISTANCE" if len(fields) > 1 else tr("MAX_DISTANCE or CLIP_TO_SAMPLES"),
         )
         (run.log.warn if share > _MOSTLY_EXTRAPOLATED else run.log.inform)(text)
 

@@ -69,7 +69,8 @@ def nothing_to_map() -> str:
     return tr(
         "Every cell of the map would be NoData. Check that the mask, extent and covariates "
         "overlap each other and the samples, that the cells are smaller than the mask, and that "
-        "any search radius or MAX_DISTANCE is large enough."
+        "any search radius or MAX_DISTANCE is large enough. Those are in the layer's units, or in "
+        "metres if it is in degrees."
     )
 
 

@@ -17,7 +17,7 @@ from ..host.compat import is_null
 from ..host.layers import RasterSource
 from ..host.log import Log
 from .features import Points
-from .meaning import likely_codes
+from .meaning import byte_codes, likely_codes
 from .numbers import Parsing, holds_words, read_numbers
 from .rasters import RasterSampler
 
@@ -115,7 +115,7 @@ class Covariates:
         """Name any undeclared code for no data in these rows, and return its column."""
         found = set()
         for index, (name, column) in enumerate(zip(self._names, table.T)):
-            codes = column[likely_codes(column)]
+            codes = column[likely_codes(column) | byte_codes(column)]
             if len(codes):
                 found.add(index)
                 remedy = (

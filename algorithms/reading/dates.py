@@ -16,7 +16,9 @@ _DATE = re.compile(
     r"\s*(\d{4}[-/.]\d\d?(?:[-/.]\d\d?)?"
     r"|\d\d?[-/. ](?:\d\d?|[^\W\d]{3,9})[-/. ]\d{2,4})(?:[T\s].*)?"
 )
-_NAMES_A_TIME = re.compile(r"year|^yr|date|jahr|datum|ann[eé]e|a[nñ]o$|fecha|season", re.IGNORECASE)
+_NAMES_A_TIME = re.compile(
+    r"year|^yr|date|jahr|datum|ann[eé]e|a[nñ]o$|fecha|season|camp", re.IGNORECASE
+)
 _MOST_READ = 2000
 
 

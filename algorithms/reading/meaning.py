@@ -16,7 +16,10 @@ _NO_DATA_CODES = (
     *(-9, -99, -999, -9999, -99999, -999999, -999.25, -999.9, -99.9),
     *(-32768, -32767, 9999, 99999, 999999, 32767, 65535),
 )
-_NAMES_A_CLASS = re.compile(r"code|class|type|categor|zone|unit|use$|litho", re.IGNORECASE)
+_BYTE_CODES = (0, 255, -1, -128)
+_NAMES_A_CLASS = re.compile(
+    r"code|class|type|categor|litho|(?<!o)zone|(?<!per_)unit$|(?<![a-z])use$|landuse", re.IGNORECASE
+)
 _FEW_CLASSES, _MOST_CLASSES, _FEWEST_SAMPLES = 7, 30, 20
 
 
@@ -28,6 +31,17 @@ def likely_codes(values: Array) -> Array:
         return np.zeros(len(values), dtype=bool)
     low, high, room = others.min(), others.max(), np.ptp(others) / 2
     return suspect & ((values < low - room) | (values > high + room) | ((values < 0) & (low >= 0)))
+
+
+def byte_codes(values: Array) -> Array:
+    """The same for the codes of small integer rasters, which are often true values too."""
+    found = np.zeros(len(values), dtype=bool)
+    for code in _BYTE_CODES:
+        suspect = values == code
+        others = np.unique(values[~suspect & ~np.isnan(values)]) if suspect.sum() > 1 else []
+        if len(others) > _MOST_CLASSES:
+            found |= suspect & (max(others[0] - code, code - others[-1]) > np.ptp(others) / 2)
+    return found
 
 
 def totals(values: Array, xy: Array) -> tuple[Array, Array]:
@@ -102,6 +116,8 @@ def _are_classes(samples: Samples, pairs: tuple[Array, Array], field: str) -> bo
     )
     if not near.any() or not far.any() or np.mean(near > 0) > 0.7 * np.mean(far > 0):
         return False
+    if levels[0] not in (0, 1) and np.mean(near[near > 0] == 1) > 0.9:
+        return False  # steps of a quantity, such as contours, border only on the next
     if len(levels) <= _FEW_CLASSES:
         return bool(levels[0] > 0 or (np.diff(counts) > 0).any())
     return bool(near[near > 0].mean() > 0.7 * far[far > 0].mean() and counts.argmax() > 0)

@@ -115,11 +115,13 @@ def on_outliers(validation: Validation, sound: Array) -> list[str]:
     errors = (validation.predicted - validation.observed)[sound]
     if sound.all() or not np.isfinite(errors).any():
         return []
-    rmse = number(math.sqrt(np.nanmean(errors**2)), 3)
+    squared, spread = np.nanmean(errors**2), validation.observed[sound].var()
     return [
         tr(
-            "Those scores include the outliers and their ground; elsewhere the RMSE is {rmse}.",
-            rmse=rmse,
+            "Those scores include the outliers and their ground; elsewhere the RMSE is {rmse}, "
+            "and the map explains {share:.0%}.",
+            rmse=number(math.sqrt(squared), 3),
+            share=max(1 - squared / spread, 0) if spread else 0,
         )
     ]
 

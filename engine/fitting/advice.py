@@ -9,6 +9,7 @@ import numpy as np
 from ..core import sizes
 from ..core.drift import Drift, least_squares_residuals
 from ..core.method import Note
+from ..core.piles import Piles
 from ..core.samples import Samples
 from ..covariance.model import Variogram
 from ..support.arrays import Array, diameter
@@ -99,7 +100,12 @@ def _suggestions(
             share=share,
         )
     skew = skewness(residuals.values)
-    if abs(skew) > STRONG_SKEW:
+    if abs(skew) > STRONG_SKEW and Piles.of(residuals):
+        yield tr(
+            "Many values lie exactly on one limit, such as zero. This method smears it, so its "
+            "probabilities and intervals are wrong there. Use 'Automatic interpolation'."
+        )
+    elif abs(skew) > STRONG_SKEW:
         yield tr(
             "The values are strongly skewed (skewness {skew:.1f}), so a few extremes steer the "
             "fit and the intervals. Try a transform, such as the logarithm or normal scores.",

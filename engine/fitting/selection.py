@@ -15,6 +15,8 @@ from .template import Template, Term
 # The gain in log likelihood that each step away from one isotropic exponential must earn. The
 # exponential is the default because it predicts well when it is wrong; smooth models do not.
 ANISOTROPY_GAIN = 2.0
+# Lines measure one direction well and the other hardly, so chance alone would give a strong ratio.
+ANISOTROPY_GAIN_ON_LINES = 4.0
 FAMILY_GAIN = 2.0
 NESTING_GAIN = 5.0
 # A model that loses by this much rules out the still smoother ones.
@@ -87,8 +89,8 @@ class Selection:
             if self._terms != terms:
                 break
 
-    def try_nesting(self, anisotropy: bool) -> None:
-        """Add an exponential structure at a shorter or longer range."""
+    def try_nesting(self, anisotropy_gain: float | None) -> None:
+        """Add an exponential structure at a shorter or longer range; with a gain, turn them too."""
         nugget, first = self.best.variogram.nugget, self.best.variogram.structures[0]
         reach = min(first.practical_range, 3.0)
         starts = [
@@ -105,8 +107,8 @@ class Selection:
         self._consider(terms, starts, self.best.score + NESTING_GAIN)
         if len(self._terms) > 1:
             self._try_smoother_detail()
-            if anisotropy:
-                self.try_anisotropy()
+            if anisotropy_gain:
+                self.try_anisotropy(anisotropy_gain)
 
     def _try_smoother_detail(self) -> None:
         """A family was judged on all distances; it may now have only the short ones to explain."""

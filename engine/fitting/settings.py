@@ -14,13 +14,14 @@ from ..covariance.families import FAMILIES
 from ..covariance.model import Structure, Variogram
 from ..support.arrays import Array
 from ..support.errors import KrigboxError, require_choice
+from ..support.ground import crowded, on_lines
 from ..support.language import tr
 from ..support.progress import checkpoint
 from .advice import fit_advice
 from .criteria import Candidate, Criterion, LeastSquares, MaximumLikelihood
 from .gaps import Gaps, gap_note
 from .likelihood import Likelihood
-from .selection import ANISOTROPY_GAIN, Selection
+from .selection import ANISOTROPY_GAIN, ANISOTROPY_GAIN_ON_LINES, Selection
 from .template import Term
 from .units import Standardized
 
@@ -134,21 +135,23 @@ class VariogramFit:
         if self.model == "auto":
             search.try_smoothness()
         if self.anisotropy and not self._directed:
-            search.try_anisotropy(2 * ANISOTROPY_GAIN)
+            search.try_anisotropy(ANISOTROPY_GAIN_ON_LINES)
         return search.best
 
     def _search(self, criterion: Criterion, units: Standardized) -> Candidate:
         search = Selection(criterion, units.sill(self.nugget), self._term(units))
-        anisotropy = self.anisotropy and not self._directed and units.planar
-        if anisotropy:
-            search.try_anisotropy()
+        gain, points = None, units.samples.coordinates
+        if self.anisotropy and not self._directed and units.planar:
+            lined = on_lines(points) or crowded(points)
+            gain = ANISOTROPY_GAIN_ON_LINES if lined else ANISOTROPY_GAIN
+            search.try_anisotropy(gain)
         checkpoint(0.3)
         if self.model == "auto":
-            if search.try_families() and anisotropy:
-                search.try_anisotropy()
+            if search.try_families() and gain:
+                search.try_anisotropy(gain)
             checkpoint(0.6)
         if self._may_nest:
-            search.try_nesting(anisotropy)
+            search.try_nesting(gain)
         return search.best
 
     def _criterion(self, units: Standardized, design: Array) -> Criterion:

@@ -111,6 +111,7 @@ class FittedSmoother(Fitted):
         self._calibration = Calibration.of(
             [(errors, self._reference.held_out(rows).sd ** 2)], self._reference
         )
+        self._alike_in_gaps = self._reference.errs_alike_in_gaps()
         used = tr("the {count} nearest samples", count=self._count)
         if self._search or self._count == len(samples):
             used = self._search.describe() if self._search else tr("all samples")
@@ -146,7 +147,12 @@ class FittedSmoother(Fitted):
         for rows in slices(len(locations), 100_000 // self._width()):
             checkpoint()
             mean[rows] = self._mean(*self._around(locations.coordinates[rows]), self.setting)
-        return self._calibration.apply(mean, self._reference.predict(locations.coordinates))
+        kriged = self._reference.predict(locations.coordinates)
+        found = self._calibration.apply(mean, kriged)
+        if self._alike_in_gaps:
+            return found
+        # No sample shows the error in a gap. It is kriging's, and the distance from kriging.
+        return found.with_errors(np.abs(mean - kriged.mean))
 
 
 @dataclass(frozen=True)

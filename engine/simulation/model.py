@@ -130,12 +130,9 @@ class GaussianSimulation(Method):
         kind = self.transform
         if kind == "auto":
             kind = choose_transform(samples)
-            if (
-                kind == "none"
-                and samples.values.min() >= 0
-                and isinstance(self.variogram, VariogramFit)
-            ):
-                kind = "normalscore"  # which keeps the realizations from going below zero
+            # Only normal scores keep the histogram under a trend, or plain values above zero.
+            spoiled = self.trend != "none" or (kind == "none" and samples.values.min() >= 0)
+            kind = "normalscore" if spoiled and isinstance(self.variogram, VariogramFit) else kind
         if kind != "normalscore":
             return fit_transform(kind, samples)
         values, shares = samples.values, samples.shares

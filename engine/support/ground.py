@@ -70,8 +70,8 @@ def separate_fields(points: Array) -> list[Array]:
     centres, labels = gathered(points, size / 50, order)
     apart = spatial.distance.cdist(points[centres], points[centres])
     count, part = csgraph.connected_components(apart < size / 8)
-    if count == 1:
-        return everything
+    if count == 1 or np.mean(np.bincount(part[labels])[part[labels]] < 3) > 0.2:
+        return everything  # a sparse survey falls into single points, which are no fields
     parts = groups(part[labels])
     widest = max(diameter(points[rows]) for rows in parts)
     return parts if widest < apart[part[:, None] != part].min() else everything
@@ -95,3 +95,16 @@ def crowded(points: Array) -> bool:
         return False
     gaps, steps = gaps_and_steps(points, sampled_ground(points))
     return bool(gaps.mean() > 2 * steps.mean())
+
+
+def on_lines(points: Array) -> bool:
+    """Whether most samples lie in line with their two nearest."""
+    if points.shape[1] != 2 or len(points) < 12:
+        return False
+    probes = points[shuffled(points, 0)[:_MOST_PROBES]]
+    lengths, found = nearest(search_tree(points), probes, 3)
+    if np.median(lengths[:, 1]) == 0:
+        return False
+    first, second = (points[found[:, rank]] - probes for rank in (1, 2))
+    aligned = np.abs(np.einsum("ij,ij->i", first, second)) > 0.9 * lengths[:, 1] * lengths[:, 2]
+    return bool(aligned.mean() > 0.7)

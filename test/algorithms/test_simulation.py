@@ -83,7 +83,7 @@ def test_cell_averages_vary_less_and_keep_the_total(tmp_path):
 
 
 def test_negative_realizations_are_reported_with_a_remedy_that_works(tmp_path):
-    assert "No sample is negative" in " ".join(simulate(tmp_path, TRANSFORM="none").warnings)
+    assert "No sample is negative" in simulate(tmp_path, TRANSFORM="none").warnings
     results = simulate(tmp_path, TRANSFORM="normalscore", TREND="linear")
     assert np.nanmin(raster(results["OUTPUT_REALIZATIONS"]).bands) >= 0
 
@@ -108,5 +108,5 @@ def test_either_output_of_debias_lowers_the_realizations(output, tmp_path):
 
 
 def test_a_layer_that_is_no_distribution_is_refused(tmp_path):
-    with pytest.raises(Exception, match="Give an output of 'Debias"):
+    with pytest.raises(harness.RefusedError, match="Give an output of 'Debias"):
         simulate(tmp_path, DISTRIBUTION=AREA)

@@ -78,7 +78,9 @@ def test_som_kriging_from_every_neuron_is_ordinary_kriging():
 
 
 def test_som_kriging_widens_around_an_empty_neuron():
-    fitted = engine.SomKriging(engine.SelfOrganizingMap(12, 12), 1, MODEL).fit(FIELD)
+    fitted = engine.SomKriging(engine.SelfOrganizingMap(12, 12), 1, MODEL, pooling="thesis").fit(
+        FIELD
+    )
     hits, places = fitted.map.hits, fitted.map.prototypes[:, :2]
     chosen = fitted.inner.neighbourhood.chosen(places)
     assert np.array_equal(chosen[hits > 0], np.eye(144, dtype=bool)[hits > 0])
