@@ -9,14 +9,17 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from ..covariance.model import Structure, Variogram
+from ..support.ground import on_lines
 from .criteria import Candidate, Criterion
-from .selection import starting_models
+from .selection import starting_models, unless_by_chance
 from .settings import VariogramFit
 from .template import Template, Term
 from .units import Standardized
 
 # Pairs of short and long scales to start from, as shares of the samples' diameter.
 _SCALES = ((0.005, 0.05), (0.01, 0.15), (0.03, 0.3))
+#: On lines, a ratio below this is tested after all.
+_STRONG = 0.6
 
 
 @dataclass(frozen=True)
@@ -30,9 +33,8 @@ class FixedForm(VariogramFit):
         return True
 
     def _search(self, criterion: Criterion, units: Standardized) -> Candidate:
-        term = self._term(units)
-        if units.planar:
-            term = replace(term, azimuth=None, ratio=None)
+        plain = self._term(units)
+        term = replace(plain, azimuth=None, ratio=None) if units.planar else plain
         terms, starts = [term], starting_models(term)
         if self.nested:
             terms = [Term("exponential"), term]
@@ -40,4 +42,10 @@ class FixedForm(VariogramFit):
                 Variogram(0.1, (Structure("exponential", 0.4, a), Structure(term.family, 0.5, b)))
                 for a, b in _SCALES
             ]
-        return criterion.fit(Template(None, terms, criterion.profiles), starts)
+        found = criterion.fit(Template(None, terms, criterion.profiles), starts)
+        if found.variogram.structures[-1].ratio > _STRONG or not on_lines(
+            units.samples.coordinates
+        ):
+            return found
+        template = Template(None, [*terms[:-1], plain], criterion.profiles)
+        return unless_by_chance(found, criterion.fit(template, starts))

@@ -38,6 +38,11 @@ def starting_models(term: Term, nugget_share: float = 0.2) -> list[Variogram]:
     ]
 
 
+def unless_by_chance(turned: Candidate, plain: Candidate) -> Candidate:
+    """Of two fits to samples on lines, the anisotropic one only if it has earned that."""
+    return turned if turned.score > plain.score + ANISOTROPY_GAIN_ON_LINES else plain
+
+
 class Selection:
     """A forward search. `term` and `nugget` hold what the user fixed."""
 

@@ -14,7 +14,7 @@ from ..covariance.families import FAMILIES
 from ..covariance.model import Structure, Variogram
 from ..support.arrays import Array
 from ..support.errors import KrigboxError, require_choice
-from ..support.ground import crowded, on_lines
+from ..support.ground import on_lines
 from ..support.language import tr
 from ..support.progress import checkpoint
 from .advice import fit_advice
@@ -142,8 +142,7 @@ class VariogramFit:
         search = Selection(criterion, units.sill(self.nugget), self._term(units))
         gain, points = None, units.samples.coordinates
         if self.anisotropy and not self._directed and units.planar:
-            lined = on_lines(points) or crowded(points)
-            gain = ANISOTROPY_GAIN_ON_LINES if lined else ANISOTROPY_GAIN
+            gain = ANISOTROPY_GAIN_ON_LINES if on_lines(points) else ANISOTROPY_GAIN
             search.try_anisotropy(gain)
         checkpoint(0.3)
         if self.model == "auto":

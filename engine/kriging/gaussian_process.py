@@ -18,11 +18,12 @@ from ..fitting.advice import fit_advice
 from ..fitting.criteria import MaximumLikelihood
 from ..fitting.gaps import Gaps, gap_note
 from ..fitting.likelihood import Likelihood
-from ..fitting.selection import starting_models
+from ..fitting.selection import starting_models, unless_by_chance
 from ..fitting.template import Template, Term
 from ..fitting.units import Standardized
 from ..support.arrays import Array
 from ..support.errors import require_choice, require_positive
+from ..support.ground import on_lines
 from ..support.language import tr
 from ..support.neighbours import check_sectors
 from .choice import check_search, choose_neighbourhood
@@ -102,9 +103,8 @@ class GaussianProcess(Method):
         if units.constant:
             return Variogram(), ()
         term = self._term(units)
-        template = Template(
-            units.sill(self.noise_variance), [term], not samples.error_variances.any()
-        )
+        nugget, profiled = units.sill(self.noise_variance), not samples.error_variances.any()
+        template = Template(nugget, [term], profiled)
         if not estimated:
             return units.restore(template.decode(np.empty(0))), ()
         likelihood = partial(Likelihood, units.samples, design, restricted=False)
@@ -115,6 +115,11 @@ class GaussianProcess(Method):
             [[start] for start in starts] if len(samples) <= sizes.PROCESS_EVERY_START else [starts]
         )
         best = max((criterion.fit(template, group) for group in groups), key=lambda c: c.score)
+        if self.scale_x is None and self.scale_y is None and on_lines(samples.coordinates):
+            isotropic = Template(nugget, [replace(term, ratio=1.0)], profiled)
+            plain = criterion.fit(isotropic, starts)
+            if unless_by_chance(best, plain) is plain:
+                best, template = plain, isotropic
         gain = best.score - criterion.score_of_noise()
         if len(samples) <= sizes.PROCESS_EXACT_FIT:
             exact = MaximumLikelihood(

@@ -98,7 +98,7 @@ def crowded(points: Array) -> bool:
 
 
 def on_lines(points: Array) -> bool:
-    """Whether most samples lie in line with their two nearest."""
+    """Whether most samples lie in line with their two nearest, or crowd as on a ragged line."""
     if points.shape[1] != 2 or len(points) < 12:
         return False
     probes = points[shuffled(points, 0)[:_MOST_PROBES]]
@@ -107,4 +107,4 @@ def on_lines(points: Array) -> bool:
         return False
     first, second = (points[found[:, rank]] - probes for rank in (1, 2))
     aligned = np.abs(np.einsum("ij,ij->i", first, second)) > 0.9 * lengths[:, 1] * lengths[:, 2]
-    return bool(aligned.mean() > 0.7)
+    return bool(aligned.mean() > 0.7) or crowded(points)

@@ -1,5 +1,7 @@
 """Field data in real runs: the map's own error, awkward values, and their options."""
 
+import re
+
 import harness
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ import surveys
 import tools
 from numpy.testing import assert_allclose
 from osgeo import gdal
+from scipy.spatial import ConvexHull
 
 ORIGIN = np.array([180_000.0, 331_000.0])
 GRID = {"EXTENT": "180000,181000,331000,332000", "CELL_SIZE": 25}
@@ -283,3 +286,37 @@ def test_a_blank_field_takes_the_value_from_z(tmp_path):
     )
     with pytest.raises(harness.RefusedError, match="FIELD is blank, and the points have no Z"):
         mapped(tmp_path, INPUT=tools.layer(), FIELD=None)
+
+
+@pytest.mark.parametrize("count", [4, 8, 15])
+def test_a_sparse_survey_has_its_true_share_of_extrapolation(count, tmp_path):
+    xy = np.random.default_rng(count).uniform(0, 1000, (count, 2))
+    layer = harness.features(xy + ORIGIN, z=xy[:, 0] + xy[:, 1] ** 2 / 500)
+    told = mapped(tmp_path, INPUT=layer)[1]
+    share = int(re.search(r"(\d+)% of the map lies outside", told.facts + told.warnings)[1])
+    assert share == pytest.approx(100 - ConvexHull(xy).volume / 1e4, abs=3)
+    clipped = mapped(tmp_path, INPUT=layer, CLIP_TO_SAMPLES=True)[1]
+    assert "lies outside" not in clipped.facts + clipped.warnings
+
+
+@pytest.mark.parametrize("field", ["ozone", "ppm_per_unit", "elev"])
+def test_whole_numbers_of_a_quantity_are_no_class_codes(field, tmp_path):
+    xy = np.random.default_rng(0).uniform(0, 1000, (300, 2))
+    values = 40 + 5 * np.round(1.5 * surveys.ground("rolling", 1)(xy))
+    layer = harness.features(xy + ORIGIN, **{field: values})
+    assert "class codes" not in mapped(tmp_path, INPUT=layer, field=field)[1].warnings
+
+
+@pytest.mark.parametrize("code", [0, 255])
+def test_the_no_data_code_of_a_byte_raster_is_named(code, tmp_path):
+    cells = 100 + 10 * surveys.ground("rough", 0)(surveys.CELLS).reshape(40, 40)
+    cells[:12, :12] = code
+    path = harness.write_raster(tmp_path / "cover.tif", cells, 180_000, 332_000, 25)
+    results = mapped(tmp_path, "universalkriging", INPUT=tools.layer(), COVARIATES=[path])[1]
+    assert f"holds {code}, which looks like a code" in results.warnings
+
+
+def test_kriging_of_mostly_zeros_points_to_the_automatic_map(tmp_path):
+    layer = harness.features(XY, z=np.maximum(Z - np.quantile(Z, 0.65), 0) ** 2)
+    assert "Use 'Automatic interpolation'" in mapped(tmp_path, INPUT=layer)[1].warnings
+    assert "one limit" not in mapped(tmp_path, "autointerpolate", INPUT=layer)[1].warnings

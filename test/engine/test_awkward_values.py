@@ -171,3 +171,27 @@ def test_intervals_widen_only_beyond_a_covariates_range():
     assert_allclose(wary.mean, plain.mean)
     assert_allclose(wary.sd[:2], plain.sd[:2])
     assert wary.quantile(0.05)[2] < 25 - 0.0065 * 1500 < plain.quantile(0.001)[2]
+
+
+def test_slips_are_found_in_skewed_values_and_several_at_once():
+    found = 0
+    for seed in range(10):
+        made = surveys.survey("scattered", "rough", seed).samples
+        values = 20 * np.exp(0.5 * made.values)
+        assert not engine.find_outliers(made.with_values(values)).any()
+        rows = np.argsort(values)[[-30, -40]]
+        values[rows] *= 10
+        found += np.array_equal(
+            np.flatnonzero(engine.find_outliers(made.with_values(values))), np.sort(rows)
+        )
+    assert found >= 8
+
+
+@pytest.mark.parametrize("method", [engine.InverseDistance(), engine.Grnn()])
+def test_a_smoothers_intervals_hold_between_lines(method):
+    held = []
+    for seed, kind in enumerate(("rough", "smooth", "layered")):
+        made = surveys.survey("lines", kind, seed)
+        low, high = method.fit(made.samples).predict(surveys.CELLS).interval(90)
+        held.append(np.mean((low <= made.truth) & (made.truth <= high)))
+    assert min(held) > 0.75

@@ -204,3 +204,16 @@ def test_automatic_uncertainty_follows_local_roughness():
     rough = samples.with_values(samples.values * np.where(samples.coordinates[:, 0] > 50, 4, 1))
     sd = engine.Automatic().fit(rough).predict(PLACES).sd
     assert np.median(sd[PLACES[:, 0] > 65]) > 2 * np.median(sd[PLACES[:, 0] < 35])
+
+
+def test_som_kriging_by_ground_stays_close_to_ordinary_kriging():
+    samples = datasets.field(MODEL, 600)
+    plain = engine.OrdinaryKriging(MODEL).fit(samples).predict(PLACES)
+    gaps = [
+        np.std(
+            engine.SomKriging(variogram=MODEL, pooling=rule).fit(samples).predict(PLACES).mean
+            - plain.mean
+        )
+        for rule in ("ground", "thesis")
+    ]
+    assert 0 < gaps[0] < 0.03 * plain.sd.mean() < gaps[1] / 5
