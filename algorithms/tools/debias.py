@@ -11,6 +11,7 @@ from ...engine.core.declustering import declustered
 from ...engine.exploration.statistics import summarize
 from ...engine.support.arrays import weighted_quantiles
 from ...engine.support.language import tr
+from ...engine.support.progress import checkpoint
 from ..host import compat
 from ..parameters import samples
 from ..parameters.kinds import Field, Integer
@@ -86,6 +87,7 @@ class DebiasAlgorithm(Algorithm):
             survey.points, run[FIELD], parsing_of(run).substituting, run.log
         ).values
         primary = declustered(survey.samples)
+        checkpoint(0.6)
         result = debias(primary.values, secondary, primary.shares, run[CLASSES])
         measured = ~np.isnan(secondary)
         raw, summary = secondary[measured], summarize(result.values, result.shares)

@@ -9,6 +9,7 @@ import numpy as np
 from ...engine.exploration.findings import Findings, explore
 from ...engine.support.arrays import Array
 from ...engine.support.language import tr
+from ...engine.support.progress import checkpoint
 from ..host.compat import TABLE
 from ..parameters import maps
 from ..parameters.directions import DIRECTIONS, parse_directions
@@ -73,6 +74,7 @@ class ExploreAlgorithm(Algorithm):
         azimuths = parse_directions(run[DIRECTIONS]) or [0.0, 90.0]
         survey = survey_of(run, carried=[name for name in [run[DOMAIN_FIELD]] if name])
         found = explore(survey.samples, run[TRANSFORM])
+        checkpoint(0.6)
         domains = domain_rows(survey.points, run[DOMAIN_FIELD])
         scales = {
             "raw": found.samples,

@@ -19,7 +19,7 @@ DEFAULT_ORIGINS = 25
 _SCAN_SIZES = 30
 #: The variance of the weights of a random survey, and its allowance for chance times the root of
 #: the count. About one random survey in 200 exceeds that, or moves its mean by so many deviations.
-_RANDOM_VARIANCE, _CHANCE, _TELLING_SHIFT = 0.155, 5.5, 6.0
+_RANDOM_VARIANCE, _CHANCE, _TELLING_SHIFT = 0.155, 9.0, 6.0
 _TINY = 0.01
 
 

@@ -112,9 +112,9 @@ class GaussianSimulation(Method):
             scale, scores = Scale.of(samples, self._transform(samples), self._trend)
         with stage(0.2, 1.0):
             # Where the samples' scores do not have the normal's mean, it is given.
-            mean = (
-                0.0 if self.mean is None and (scores.censored or self.distribution) else self.mean
-            )
+            mean = self.mean
+            if mean is None and (scores.censored or self.distribution):
+                mean = scale.level(samples)
             given = (
                 parse_variogram(self.variogram)
                 if isinstance(self.variogram, str)

@@ -56,6 +56,12 @@ class Scale:
         """The trend, or zeros."""
         return self.trend.at(locations) if self.trend else np.zeros(len(locations))
 
+    def level(self, samples: Samples) -> float:
+        """The mean of the Gaussian variable at which the normal scores average zero."""
+        if not self.trend:
+            return 0.0
+        return float(self.after.forward(np.array(-samples.shares @ self.offset(samples.locations))))
+
     def forward(self, values: Array, locations: Locations) -> Array:
         """Values as the Gaussian variable."""
         before = self.before

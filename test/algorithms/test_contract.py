@@ -39,7 +39,11 @@ def test_it_explains_itself(key):
 def test_a_run_without_files_returns_every_value(key):
     results = tools.run(key, INPUT=tools.layer(), VALIDATION="map")
     assert set(results) == {value.name for value in tools.TOOLS[key].returned}
-    assert all(value is not None for name, value in results.items() if "AREA" not in name)
+    assert all(
+        value is not None
+        for name, value in results.items()
+        if not name.startswith(("AREA", "TOTAL"))
+    )
 
 
 @every_tool

@@ -9,6 +9,8 @@ from harness import RefusedError, features
 from krigbox.engine import GaussianSimulation, Samples, SimpleKriging
 from krigbox.engine.kriging import FittedKriging
 
+ORIGIN = np.array([180_000, 331_000])
+
 
 def plume(xy):
     return 10 + 300 * np.exp(-((xy - 50) ** 2).sum(axis=1) / 200)
@@ -25,7 +27,7 @@ def fair_survey(name):
 @pytest.mark.parametrize("name", ["grid", "rows", 1, 2, 3, 5, 20])
 def test_a_fair_survey_keeps_its_mean(name):
     samples = Samples(xy := fair_survey(name), plume(xy))
-    found = harness.run("decluster", INPUT=features(xy, "", z=samples.values), FIELD="z")
+    found = harness.run("decluster", INPUT=features(xy + ORIGIN, z=samples.values), FIELD="z")
     assert "regular or random" in found.facts
     assert not found.warnings
     simulated = GaussianSimulation("1 spherical(30)").fit(samples).samples

@@ -179,7 +179,7 @@ def test_slips_are_found_in_skewed_values_and_several_at_once():
         made = surveys.survey("scattered", "rough", seed).samples
         values = 20 * np.exp(0.5 * made.values)
         assert not engine.find_outliers(made.with_values(values)).any()
-        rows = np.argsort(values)[[-30, -40]]
+        rows = np.argsort(values)[[-15, -25]]
         values[rows] *= 10
         found += np.array_equal(
             np.flatnonzero(engine.find_outliers(made.with_values(values))), np.sort(rows)
