@@ -9,10 +9,12 @@ import sys
 import zipfile
 from pathlib import Path
 
+import manual
+
 ROOT = Path(__file__).resolve().parents[1]
 SHIPPED = (
     *("__init__.py", "plugin.py", "metadata.txt", "LICENSE", "README.md"),
-    *("gui/*.py", "algorithms/**/*.py", "engine/**/*.py"),
+    *("gui/**/*.py", "algorithms/**/*.py", "engine/**/*.py"),
     *("icons/*.svg", "i18n/*.qm", "models/*.model3"),
     *("sample_data/*.geojson", "sample_data/*.tif", "sample_data/*.md"),
     *("docs/*.md", "docs/images/*.png"),
@@ -64,7 +66,7 @@ def main() -> None:
 
     paths = [path for pattern in SHIPPED for path in ROOT.glob(pattern)]
     files = {path.relative_to(ROOT).as_posix(): path.read_bytes() for path in paths}
-    files.update(vendored(options.vendored))
+    files.update({**vendored(options.vendored), **manual.pages(ROOT)})
     metadata = files["metadata.txt"].decode()
     for name in CONTACTS:
         value = getattr(options, name).replace("%", "%%")

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 from qgis import core
 
+#: Where QGIS keeps the styles of a database's layers.
+STYLE_TABLE = "layer_styles"
 _DATABASES = (".gpkg", ".sqlite")
 
 

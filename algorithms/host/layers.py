@@ -73,6 +73,7 @@ class VectorSource:
 
     def __init__(self, layer: Any, choice: Any = None, chosen: Any = None) -> None:
         self.name, self.crs, self.fields = layer.name(), layer.crs(), layer.fields()
+        self.id = layer.id()
         self.kind, self.count = layer.wkbType(), layer.featureCount()
         limits = list(_limits(choice)) if choice else []
         self.origin = Origin.of(layer, [*limits, *_unsaved(layer)])

@@ -87,6 +87,9 @@ class Choice(_Options[str]):
         """The key that holds when none is given."""
         return self.default or next(iter(self.options))
 
+    def is_set(self, value: str) -> bool:
+        return value != self.default_key
+
     def define(self) -> Any:
         index = list(self.options).index(self.default_key)
         return _KeyedEnum(self, False, index, self.optional)

@@ -48,6 +48,10 @@ class Parameter(ABC, Generic[T]):
     def precheck(self, value: object) -> None:
         """Refuse a raw value in better words than QGIS's own check would."""
 
+    def is_set(self, value: T) -> bool:
+        """Whether a value that was read is other than the default."""
+        return not is_blank(value) and value != getattr(self, "default", None)
+
 
 Parameters = tuple[Parameter[Any], ...]
 

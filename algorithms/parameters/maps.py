@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...engine.support.language import tr
 from ..host import compat
 from .choices import Choice
-from .kinds import Field, Flag, Integer, Number, OptionalNumber
+from .kinds import Field, Flag, Integer, Number, OptionalNumber, Text
 from .layers import Extent, Raster, Source
 from .outputs import RasterOutput, ReportOutput, Value, VectorOutput
 
@@ -109,6 +109,9 @@ PROBABILITY_OF = Choice(
     tr("Below suits a deficiency, such as a low pH. A value at the threshold counts as below."),
     {"above": tr("Above"), "below": tr("Below")},
     optional=True,
+)
+UNITS = Text(
+    "UNITS", tr("Unit of the values"), tr("Such as mg/kg. It is only for legends and reports.")
 )
 SUMMARY = (STATISTIC, MINIMUM, MAXIMUM, CONFIDENCE, THRESHOLD, PROBABILITY_OF)
 

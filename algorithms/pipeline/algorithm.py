@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, Callable, ClassVar
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProject
 from qgis.PyQt.QtGui import QIcon
@@ -19,9 +19,14 @@ from ..host.threads import on_main_thread
 from ..parameters.kinds import Parameters
 from ..parameters.maps import OUTPUT_REPORT
 from ..parameters.outputs import Destination, Value
+from ..parameters.topics import by_topic, labelled
+from ..writing.grouping import Group
 from ..writing.loading import Delivery, load, refresh
+from ..writing.style_files import stage_style_files, store_styles
 from .destinations import reserve_outputs
+from .outputs import group_of
 from .run import Run
+from .unused import report_unused
 
 ICONS = Path(__file__).resolve().parents[2] / "icons"
 GROUPS = {
@@ -42,6 +47,8 @@ class Algorithm(QgsProcessingAlgorithm):
     #: The help text, in paragraphs.
     summary: ClassVar[str]
     keywords: ClassVar[str] = ""
+    #: What the progress bar says once the samples are read.
+    step: ClassVar[str] = tr("Analysing the samples")
     main: ClassVar[Parameters] = ()
     advanced: ClassVar[Parameters] = ()
     files: ClassVar[tuple[Destination, ...]] = ()
@@ -49,8 +56,12 @@ class Algorithm(QgsProcessingAlgorithm):
     #: Packages besides numpy and scipy that it cannot start without.
     needs: ClassVar[tuple[LazyModule, ...]] = ()
 
+    #: On the desktop, makes the dialog of an algorithm; it may return None for the usual one.
+    make_dialog: ClassVar[Callable[[Any, Any], Any] | None] = None
+
     _prepared: Run | KrigboxError | None = None
     _written: Sequence[Delivery] = ()
+    _group = Group("")
 
     def execute(self, run: Run) -> None:
         """Do the work, and leave the results in `run`."""
@@ -59,7 +70,7 @@ class Algorithm(QgsProcessingAlgorithm):
     @classmethod
     def declared(cls) -> Parameters:
         """All parameters, in the order of the dialog."""
-        return (*cls.main, *cls.advanced, *cls.files)
+        return (*cls.main, *by_topic(cls.advanced), *cls.files)
 
     def createInstance(self) -> Algorithm:
         return type(self)()
@@ -87,6 +98,14 @@ class Algorithm(QgsProcessingAlgorithm):
             f"<p>{html.escape(part, quote=False)}</p>" for part in self.summary.split("\n")
         )
 
+    def helpUrl(self) -> str:
+        """Its page of the manual. A checkout has that only as Markdown."""
+        page = ICONS.parent / "help" / f"{self.key}.html"
+        return (page if page.exists() else ICONS.parent / "docs" / "algorithms.md").as_uri()
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        return Algorithm.make_dialog(self, parent) if Algorithm.make_dialog else None
+
     def svgIconPath(self) -> str:
         return str(ICONS / f"{self.section}.svg")
 
@@ -99,6 +118,7 @@ class Algorithm(QgsProcessingAlgorithm):
             definition.setHelp(parameter.help.replace("<", "&lt;"))
             if parameter in self.advanced:
                 definition.setFlags(definition.flags() | compat.ADVANCED)
+                definition.setDescription(labelled(parameter))
             if parameter is OUTPUT_REPORT:  # the results viewer lists reports by this alone
                 definition.setDescription(tr("{tool} report", tool=self.title))
             self.addParameter(definition)
@@ -132,6 +152,7 @@ class Algorithm(QgsProcessingAlgorithm):
             with run.staging, monitored(run.log), use_threads(compat.thread_limit(context)):
                 run.log.worker.run(lambda: self._work(run))
                 run.staging.commit()  # here, since a layer in memory belongs to its maker's thread
+            store_styles(run.deliveries)
         except CancelledError:
             return {}
         except KrigboxError as error:
@@ -146,7 +167,7 @@ class Algorithm(QgsProcessingAlgorithm):
             )
         else:
             run.log.report(1.0)
-            self._written = run.deliveries
+            self._written, self._group = run.deliveries, group_of(run)
             return run.results
         raise QgsProcessingException(problem)
 
@@ -154,12 +175,14 @@ class Algorithm(QgsProcessingAlgorithm):
         for package in (spatial, *self.needs):
             package.require()
         reserve_outputs(run)
+        report_unused(run)
         self.execute(run)
+        stage_style_files(run.deliveries, run.staging)
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
         """Only what this run has written whole is loaded."""
         written, self._written = list(self._written), ()
-        load(written, context)
+        load(written, self._group, context)
         files, project = [one for one in written if one.address.path], context.project()
         if files:
             on_main_thread(lambda: refresh(files, project or QgsProject.instance()))

@@ -10,7 +10,7 @@ from pathlib import Path
 from ...engine.support.errors import KrigboxError
 from ...engine.support.language import tr
 from ..host import compat
-from ..host.address import Address
+from ..host.address import STYLE_TABLE, Address
 from ..host.layers import Origin, RasterSource, VectorSource
 from ..parameters.outputs import Destination, FolderOutput, RasterOutput, VectorOutput
 from ..writing import databases
@@ -97,7 +97,7 @@ def _reserve_layer(run: Run, output: Destination, address: Address, company: boo
                 name=output.name,
             )
         )
-    others = company or bool(set(layers) - {table.lower()})
+    others = company or bool(set(layers) - {table.lower(), STYLE_TABLE})
     # QGIS does not find a table without geometry in an SQLite file, unless it is named. In a model,
     # a later step may add a layer.
     unlisted = kind == databases.TABLE and path.suffix.lower() == ".sqlite"

@@ -65,7 +65,10 @@ def censored_survey_of(
         domains=run.optional(samples.DOMAINS),
         domain_field=run.optional(samples.DOMAIN_FIELD) or "",
     )
-    return read_survey(run[samples.INPUT], settings, run.log)
+    run.log.announce(tr("Reading the samples"))
+    survey = read_survey(run[samples.INPUT], settings, run.log)
+    run.log.announce(run.algorithm.step)
+    return survey
 
 
 def canvas_of(run: Run, survey: Survey, most_cells: int = MOST_CELLS) -> Canvas:

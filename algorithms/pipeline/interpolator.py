@@ -29,7 +29,7 @@ from . import cautions, scoring
 from .algorithm import Algorithm
 from .distances import check_ranges
 from .inputs import canvas_of, censored_survey_of, targets_of
-from .outputs import save_report, save_table
+from .outputs import save_report, save_table, units_of
 from .run import Run
 from .screening import for_field_data, screen
 from .surfaces import RASTERS, map_surfaces, require_threshold, surfaces
@@ -41,6 +41,7 @@ class Interpolator(Algorithm):
     """Samples in; rasters, validation and a report out."""
 
     section = "interpolate"
+    step = tr("Fitting the model")
     transform: ClassVar[Choice] = maps.TRANSFORM
     #: The method's own parameters: the few that the dialog shows, and the advanced ones.
     settings: ClassVar[Parameters] = ()
@@ -52,7 +53,15 @@ class Interpolator(Algorithm):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        cls.main = (INPUT, FIELD, maps.CELL_SIZE, maps.MASK, cls.transform, *cls.settings)
+        cls.main = (
+            INPUT,
+            FIELD,
+            maps.CELL_SIZE,
+            maps.MASK,
+            cls.transform,
+            *cls.settings,
+            maps.UNITS,
+        )
         advanced = (
             *cls.fine_settings,
             *maps.GRID,
@@ -124,6 +133,7 @@ class Interpolator(Algorithm):
         run.log.tell(fitted.notes)
         label = ":".join(filter(None, (self.key, self.variant(run))))
         outcome = Outcome(survey, fitted, label, canvas, run[maps.CONFIDENCE], run[self.transform])
+        outcome.units, outcome.title = units_of(run), self.title
         self._give_variogram(run, outcome)
         if canvas:
             cautions.before_mapping(run, outcome, canvas, neighbours)
@@ -141,6 +151,7 @@ class Interpolator(Algorithm):
             save_table(run, maps.OUTPUT_METRICS, METRIC_COLUMNS, rows)
             self.add_results(run, outcome)
             if run.wants(maps.OUTPUT_REPORT):
+                run.log.announce(tr("Writing the report"))
                 save_report(run, interpolation_report(outcome, partial(self.describe, run)))
 
     def _give_variogram(self, run: Run, outcome: Outcome) -> None:
@@ -153,6 +164,7 @@ class Interpolator(Algorithm):
         predicted = [np.empty(0)]
         share = 0.0 if targets is None else 0.3 if outcome.canvas else 1.0
         if targets is not None:
+            run.log.announce(tr("Predicting at the targets"))
             with stage(0.0, share):
                 prediction = outcome.fitted.predict(targets.locations)
             scored = scoring.score_targets(run, targets, prediction)
@@ -160,6 +172,7 @@ class Interpolator(Algorithm):
             scoring.write_targets(run, targets, prediction)
             predicted.append(prediction.statistic(run[maps.STATISTIC]))
         if outcome.canvas:
+            run.log.announce(tr("Drawing the maps"))
             with stage(share, 1.0):
                 self.draw(run, outcome, outcome.canvas)
         if kriging := outcome.fitted.find(FittedKriging):

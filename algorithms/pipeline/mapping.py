@@ -18,7 +18,7 @@ from ..reading.grid import Window
 from ..writing.preview import Preview
 from ..writing.rasters import as_cells
 from ..writing.styles import raster_style
-from .outputs import deliver_raster, open_raster
+from .outputs import deliver_raster, open_raster, units_of
 from .run import Run
 
 
@@ -31,6 +31,15 @@ class Map:
     address: Address | None
     title: str
     ramp: str = "value"
+    #: Whether its values are in the field's units.
+    in_units: bool = True
+    #: The layer's name after the field's, if the title is too long for that.
+    short: str = ""
+
+
+def headed(title: str, units: str) -> str:
+    """A map's title as it stands above its legend."""
+    return title[:1].upper() + title[1:] + (f" ({units})" if units else "")
 
 
 class MapWriter:
@@ -59,8 +68,9 @@ class MapWriter:
             if preview.empty:
                 raise KrigboxError(nothing_to_map())
             file.finish()
-            style = raster_style(preview.values(), one.ramp)
-            deliver_raster(self._run, one.name, one.address, one.title, style, -rank)
+            units = units_of(self._run) * one.in_units
+            style = raster_style(preview.values(), one.ramp, units, headed(one.title, units))
+            deliver_raster(self._run, one.name, one.address, one.short or one.title, style, -rank)
         return self.previews
 
 

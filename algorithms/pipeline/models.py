@@ -51,11 +51,6 @@ def read_variogram(run: Run, survey: Survey, lags: Lags | None = None) -> Variog
                     "be automatic. Choose the transform that it was fitted with."
                 )
             )
-        unused = [one.name for one in FIXED if run[one] is not None]
-        if unused:
-            run.log.warn(
-                tr("VARIOGRAM is given, so these are not used: {names}.", names=", ".join(unused))
-            )
         survey.space.require_plane(not variogram.isotropic)
         _check_units(run, survey, variogram)
         return variogram

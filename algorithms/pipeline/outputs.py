@@ -12,13 +12,14 @@ from ...engine.support.arrays import Array
 from ...engine.support.language import tr
 from ..host import compat
 from ..host.address import Address
-from ..parameters.maps import OUTPUT_REPORT
+from ..parameters.maps import OUTPUT_REPORT, UNITS
 from ..parameters.outputs import VectorOutput
-from ..parameters.samples import FIELD
+from ..parameters.samples import FIELD, INPUT
 from ..reading.canvas import Canvas
 from ..reading.features import Points
 from ..reports.page import Page
 from ..writing.failures import unwritable
+from ..writing.grouping import Group
 from ..writing.loading import Delivery
 from ..writing.rasters import RasterFile, holds_double_precision
 from ..writing.sinks import REGENERATE_KEY, fields_of, fill_sink, keeps_geometry, write_table
@@ -28,6 +29,29 @@ from .record import command_of, settings_of
 from .run import Run
 
 _GEOMETRIES = {compat.POINTS: compat.WKB_POINT, compat.POLYGONS: compat.WKB_MULTIPOLYGON}
+
+
+def subject_of(run: Run) -> str:
+    """What the run is about: its field, if it has one."""
+    return (run[FIELD] or "Z") if FIELD in run else ""
+
+
+def title_of(run: Run) -> str:
+    """The name of its report."""
+    return ": ".join(filter(None, (run.algorithm.displayName(), subject_of(run))))
+
+
+def units_of(run: Run) -> str:
+    """The unit of the values, if the user gave one."""
+    return (run.optional(UNITS) or "").strip()
+
+
+def group_of(run: Run) -> Group:
+    """The group in which its layers arrive."""
+    group = Group(title_of(run), run.verdict)
+    if samples := run.optional(INPUT):
+        group.samples_id, group.samples = samples.id, samples.origin
+    return group
 
 
 def save_table(
@@ -110,7 +134,7 @@ def save_report(run: Run, page: Page) -> None:
         run.log.tell(page.notes)
         labels = {one.name: one.label for one in run.algorithm.declared()}
         page.close(run.log.notes, labels, command_of(run))
-        text = page.html(f"{run.algorithm.displayName()}: {run[FIELD] or 'Z'}")
+        text = page.html(title_of(run))
         try:
             run.staging.path(address).write_text(text, encoding="utf-8", errors="replace")
         except OSError as error:
@@ -132,10 +156,5 @@ def _deliver(run: Run, delivery: Delivery) -> None:
         # A name that the user gave, as in a model, stays.
         if address.layer_name == run.algorithm.parameterDefinition(delivery.output).description():
             address = replace(address, layer_name="")
-    name = tr(
-        "{field}: {title} ({method})",
-        field=run[FIELD] or "Z",
-        title=delivery.name,
-        method=run.algorithm.displayName(),
-    )
+    name = f"{subject_of(run)} {delivery.name}".strip()
     run.deliveries.append(replace(delivery, address=address, name=name))

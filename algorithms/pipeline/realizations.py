@@ -23,7 +23,7 @@ from ..writing.preview import Preview
 from ..writing.rasters import as_cells
 from ..writing.styles import raster_style
 from .mapping import MapWriter, nothing_to_map
-from .outputs import deliver_raster, open_raster
+from .outputs import deliver_raster, open_raster, units_of
 from .run import Run
 from .surfaces import Surface, described, shown, surfaces
 
@@ -97,7 +97,9 @@ class Simulator:
                     file.write(window, cells, band)
         if file and address:
             file.finish()
-            style = raster_style(drawn.previews[0].values(), "value")
+            style = raster_style(
+                drawn.previews[0].values(), "value", units_of(run), names[0].capitalize()
+            )
             deliver_raster(run, OUTPUT_REALIZATIONS.name, address, tr("realizations"), style, -20)
         self._warn_of_negatives(negative)
         return drawn
@@ -131,7 +133,7 @@ class Simulator:
                 tile.window,
                 [tile.spread(v) for v in self._summaries(spool, chosen, tile, part.start)],
             )
-        self._outcome.maps = shown(chosen, writer.finish())
+        self._outcome.maps = shown(self._run, chosen, writer.finish())
 
     def _summaries(self, spool: IO[bytes], chosen: list[Surface], tile: Tile, first: int) -> Array:
         layers = np.empty((len(chosen), len(tile.locations)))

@@ -28,6 +28,8 @@ class Run:
         self.algorithm, self.log, self.staging = algorithm, Log(), Staging()
         self.results: dict[str, Any] = {value.name: None for value in algorithm.returned}
         self.deliveries: list[Delivery] = []
+        #: How good the map is, in sentences, for a print layout.
+        self.verdict = ""
         #: The datum shifts that the user chose, and the project to hand back to the main thread.
         self.operations, self.project = context.transformContext(), context.project()
         #: The working thread's own context, which holds the layers that are made in memory.

@@ -27,9 +27,9 @@ from ..parameters.samples import SEED
 from ..reading.targets import Targets
 from ..reports.results import Outcome
 from ..reports.validation import on_distances, on_outliers, verdict
-from ..writing.styles import graduated_style
+from ..writing.styles import error_style, graduated_style
 from .ground import mapped_places
-from .outputs import save_points
+from .outputs import save_points, units_of
 from .run import Run
 from .screening import Screening
 
@@ -70,6 +70,7 @@ def validate(run: Run, method: Method, outcome: Outcome) -> list[Validation]:
     scheme, survey = run[maps.VALIDATION], outcome.survey
     if scheme == "none":
         return []
+    run.log.announce(tr("Cross-validating"))
     places = survey.samples.coordinates
     if scheme in ("auto", "map"):
         places = mapped_places(run, survey, outcome.canvas)
@@ -94,11 +95,12 @@ def validate(run: Run, method: Method, outcome: Outcome) -> list[Validation]:
     confined = outcome.fitted.find(FittedConfined)
     sound = ~confined.touched() if confined else np.ones(len(survey.samples), dtype=bool)
     outcome.verdict = [
-        *verdict(found[-1], outcome.confidence),
+        *verdict(found[-1], outcome.confidence, outcome.units),
         *on_distances(found, survey.space.unit),
         *on_outliers(found[-1], sound),
     ]
-    run.log.mention(" ".join(outcome.verdict))
+    run.verdict = " ".join(outcome.verdict)
+    run.log.mention(run.verdict)
     _warn_if_useless(run, survey.samples, found[0], found[-1], sound)
     return found
 
@@ -153,7 +155,7 @@ def write_targets(run: Run, targets: Targets, prediction: Prediction) -> None:
         )
     lower, upper = prediction.interval(run[maps.CONFIDENCE])
     columns = {"predicted": predicted, "sd": prediction.sd, "lower": lower, "upper": upper}
-    style = graduated_style("predicted", predicted)
+    style = graduated_style("predicted", predicted, units_of(run))
     save_points(run, maps.OUTPUT_POINTS, targets.points, columns, style)
 
 
@@ -177,5 +179,5 @@ def write_validation_points(run: Run, screening: Screening, validation: Validati
         "fold": folds,
         "outlier": screening.outliers.astype(int),
     }
-    style = graduated_style("error", error, "difference") if validation else None
+    style = error_style("error", error, units_of(run)) if validation else None
     save_points(run, maps.OUTPUT_VALIDATION, screening.read.points, columns, style)

@@ -14,7 +14,8 @@ from ..parameters.outputs import Destination
 from ..reading.canvas import Canvas
 from ..reports.results import ShownMap
 from ..writing.preview import Preview
-from .mapping import Map, write_maps
+from .mapping import Map, headed, write_maps
+from .outputs import units_of
 from .run import Run
 
 RASTERS = (
@@ -26,6 +27,11 @@ RASTERS = (
     *maps.TREND_OUTPUTS,
     maps.OUTPUT_TRANSFORMED_SD,
 )
+_SHORT_NAMES: dict[Destination, str] = {
+    maps.OUTPUT_LOWER: tr("lower bound"),
+    maps.OUTPUT_UPPER: tr("upper bound"),
+    maps.OUTPUT_TRANSFORMED_SD: tr("transformed SD"),
+}
 
 
 @dataclass(frozen=True)
@@ -105,14 +111,27 @@ def map_surfaces(
         prediction = predict(locations)
         return [one.values(prediction, locations) for one in chosen]
 
-    return shown(chosen, write_maps(run, canvas, described(run, chosen), compute))
+    return shown(run, chosen, write_maps(run, canvas, described(run, chosen), compute))
 
 
 def described(run: Run, chosen: Sequence[Surface]) -> list[Map]:
     """The surfaces as maps to write."""
-    return [Map(one.output.name, run[one.output], one.title, one.ramp) for one in chosen]
+    return [
+        Map(
+            one.output.name,
+            run[one.output],
+            one.title,
+            one.ramp,
+            one.output not in (maps.OUTPUT_PROBABILITY, maps.OUTPUT_TRANSFORMED_SD),
+            _SHORT_NAMES.get(one.output, ""),
+        )
+        for one in chosen
+    ]
 
 
-def shown(chosen: Sequence[Surface], previews: Sequence[Preview]) -> dict[str, ShownMap]:
+def shown(run: Run, chosen: Sequence[Surface], previews: Sequence[Preview]) -> dict[str, ShownMap]:
     """The surfaces as maps to draw, by output name."""
-    return {one.output.name: ShownMap(one.title, one.ramp, p) for one, p in zip(chosen, previews)}
+    return {
+        one.name: ShownMap(headed(one.title, units_of(run) * one.in_units), one.ramp, preview)
+        for one, preview in zip(described(run, chosen), previews)
+    }

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 from typing import Callable
 
+import numpy as np
+
 from ...engine.fitting.advice import STRONG_SKEW, skewness
 from ...engine.kriging import FittedKriging
 from ...engine.support.language import tr
 from . import plots
+from .methods import methods_section
 from .page import Page, number
 from .results import Outcome
 from .validation import next_steps, validation_section, verdict
 from .variogram import variogram_section
+
+_MUCH_NARROWER = 0.75
 
 
 def interpolation_report(outcome: Outcome, describe: Callable[[Page, Outcome], None]) -> Page:
@@ -21,7 +26,7 @@ def interpolation_report(outcome: Outcome, describe: Callable[[Page, Outcome], N
         page.lead(*outcome.verdict)
     for validation in outcome.validations:
         if validation.scheme == "targets":
-            page.lead(*verdict(validation, confidence))
+            page.lead(*verdict(validation, confidence, outcome.units))
     if outcome.validations:
         skewed = (
             outcome.transform == "none"
@@ -36,6 +41,7 @@ def interpolation_report(outcome: Outcome, describe: Callable[[Page, Outcome], N
             )
         )
     _maps(page, outcome)
+    _smoothing(page, outcome)
     describe(page, outcome)
     kriging = outcome.fitted.find(FittedKriging)
     if kriging:
@@ -44,7 +50,31 @@ def interpolation_report(outcome: Outcome, describe: Callable[[Page, Outcome], N
         )
     if outcome.validations:
         validation_section(page, outcome.label, outcome.validations)
+    methods_section(page, outcome)
     return page
+
+
+def _smoothing(page: Page, outcome: Outcome) -> None:
+    """Users take a map that is narrower than the data for a fault."""
+    shown, values = outcome.maps.get("OUTPUT"), outcome.survey.samples.values
+    if shown is None or shown.preview.empty:
+        return
+    low, high = shown.preview.low, shown.preview.high
+    if high - low >= _MUCH_NARROWER * np.ptp(values):
+        return
+    page.text(
+        tr(
+            "The map runs from {low} to {high}, and the samples from {least} to {most}. That is no "
+            "fault: a map of best estimates, as kriging makes, smooths the extremes.",
+            low=number(low, 3),
+            high=number(high, 3),
+            least=number(values.min(), 3),
+            most=number(values.max(), 3),
+        ),
+        tr("Each realization keeps the samples' spread.")
+        if outcome.drawn
+        else tr("For the true spread, or the area above a limit, use Gaussian simulation."),
+    )
 
 
 def _maps(page: Page, outcome: Outcome) -> None:
@@ -72,6 +102,6 @@ def _maps(page: Page, outcome: Outcome) -> None:
                 axes,
                 one.preview,
                 one.ramp,
-                one.title.capitalize(),
+                one.title,
                 canvas.sample_xy,
             )

@@ -37,6 +37,16 @@ th, td { padding: .25em .5em; border-bottom: 1px solid #e2e6eb; text-align: left
 td.number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums }
 figure { margin: 1em 0 } img { max-width: 100% } figcaption { color: #56616d; font-size: .9em }
 pre { background: #f4f6f8; padding: .7em; white-space: pre-wrap; overflow-wrap: anywhere }
+@page { margin: 16mm }
+@media print {
+  body { font-size: 10pt; max-width: none; margin: 0; padding: 0; print-color-adjust: exact;
+         -webkit-print-color-adjust: exact }
+  h2 { break-after: avoid } figure, tr, pre, .lead, .warning { break-inside: avoid }
+  img { max-height: 210mm; object-fit: contain }
+  .scroll { overflow: visible } table { font-size: 7.5pt } th, td { padding: .2em .35em }
+  td:not(.number) { overflow-wrap: break-word }
+  td:last-child:not(.number) { overflow-wrap: anywhere }
+}
 """
 
 
@@ -129,7 +139,7 @@ class Page:
         """End with the log, the settings under their labels, and how to repeat the run."""
         self._warnings = [f'<p class="warning">{escape(n.text)}</p>' for n in notes if n.warning]
         self.heading(tr("Data and notes"))
-        self._list(note.text for note in notes if not note.warning)
+        self.items(note.text for note in notes if not note.warning)
         self.heading(tr("Settings"))
         self.table(
             (tr("Setting"), tr("Parameter"), tr("Value")),
@@ -155,9 +165,10 @@ class Page:
                 "run. Save such a layer to a file as it was used, and give that file."
             )
             self._body.append(f'<p class="warning">{escape(text)}</p>')
-            self._list(command.lacking)
+            self.items(command.lacking)
 
-    def _list(self, items: Iterable[str]) -> None:
+    def items(self, items: Iterable[str]) -> None:
+        """A list."""
         self._body.append(f"<ul>{''.join(f'<li>{escape(one)}</li>' for one in items)}</ul>")
 
     def html(self, title: str) -> str:

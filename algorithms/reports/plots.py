@@ -10,16 +10,13 @@ import numpy as np
 from ...engine.support.arrays import Array, weighted_quantiles
 from ...engine.support.language import tr
 from ...engine.support.packages import LazyModule, special
+from ..writing.colours import class_colours, colours, stop_labels, stops
 from ..writing.preview import Preview
-from ..writing.styles import colours, stop_labels, stops
 from .page import literal
 
 MAIN, ACCENT, MUTED = "#2c728e", "#d9622b", "#7a8591"
 MOST_DOTS = 5000
-_CLASSES = (
-    *(MAIN, ACCENT, "#4c9a3f", "#8a4f9e", "#c9a400", "#8c564b"),
-    *("#e377c2", "#17becf", "#444444", "#a6cf54", "#f2a672", "#9aa9e0"),
-)
+_CLASSES = class_colours()
 
 _colors = LazyModule("matplotlib.colors")
 
@@ -39,7 +36,7 @@ def as_map(axes: Any, title: str = "", latitude: float = 0.0) -> None:
     axes.set_aspect(1 / max(math.cos(math.radians(latitude)), 0.2))
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.locator_params(nbins=4)
-    axes.set_title(title, fontsize=10)
+    axes.set_title(title.replace("\\", "∖").replace("$", r"\$"), fontsize=10)
 
 
 class Shading:

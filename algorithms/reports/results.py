@@ -35,6 +35,9 @@ class Outcome:
     #: The width of the intervals in percent, and the key of the transform.
     confidence: float
     transform: str
+    #: The unit of the values, and the method's name.
+    units: str = ""
+    title: str = ""
     #: What cross-validation says of the map, in sentences.
     verdict: list[str] = field(default_factory=list)
     #: Cross-validation, the targets, and then the map's row; any may be absent.

@@ -37,7 +37,7 @@ def _miscalibration(validation: Validation, confidence: float) -> int:
     return int(math.copysign(1, gap)) if abs(gap) > max(chance, 3.0) else 0
 
 
-def verdict(validation: Validation, confidence: float) -> list[str]:
+def verdict(validation: Validation, confidence: float, units: str = "") -> list[str]:
     """A few plain sentences on accuracy and on how far to trust the uncertainty."""
     metrics = validation.metrics
     if not metrics.n:
@@ -47,7 +47,7 @@ def verdict(validation: Validation, confidence: float) -> list[str]:
             "In {scheme}, predictions at {n:,} points miss by {mae} on average (RMSE {rmse}).",
             scheme=scheme_name(validation.scheme),
             n=metrics.n,
-            mae=number(metrics.mae, 3),
+            mae=f"{number(metrics.mae, 3)} {units}".strip(),
             rmse=number(metrics.rmse, 3),
         )
     ]

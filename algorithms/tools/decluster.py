@@ -16,6 +16,7 @@ from ...engine.support.arrays import Array, spacing
 from ...engine.support.errors import require_positive
 from ...engine.support.language import tr
 from ...engine.support.progress import stage, track
+from ..host import compat
 from ..parameters.declustering import (
     CELL_SIZE,
     DOMAIN_FIELD,
@@ -190,5 +191,5 @@ def _write_cells(run: Run, survey: Survey, cells: list[Any], areas: Array, weigh
     ]
     rows = [(int(survey.points.ids[i]), values[i], areas[i], weights[i]) for i in kept]
     columns = {"sample": int, "value": float, "area": float, "weight": float}
-    style = graduated_style("value", values)
+    style = graduated_style("value", values, geometry=compat.POLYGON_GEOMETRY)
     save_table(run, OUTPUT_CELLS, columns, rows, shapes, space.crs, style)

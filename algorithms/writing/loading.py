@@ -15,6 +15,7 @@ from ..host import compat
 from ..host.address import Address
 from ..host.layers import Origin
 from .claims import same_file
+from .grouping import OUTPUT, Group
 from .styles import Style
 
 _GIVEN_NAME = "krigbox/name"
@@ -39,36 +40,19 @@ _alive: deque[_Presenter] = deque(maxlen=10_000)
 
 
 class _Presenter(QgsProcessingLayerPostProcessorInterface):
-    """Runs on the main thread. `stack` is shared by the layers of one run."""
+    """Runs on the main thread."""
 
-    def __init__(self, style: Style | None, height: int, stack: dict[str, int]) -> None:
+    def __init__(self, delivery: Delivery, group: Group) -> None:
         super().__init__()
-        self._style, self._height, self._stack = style, height, stack
+        self._style, self._height, self._group = delivery.style, delivery.height, group
+        self._output = delivery.output
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         _dress(layer, self._style)
-        self._stack[layer.id()] = self._height
+        layer.setCustomProperty(OUTPUT, self._output)
         if context.project():
-            self._restack(context.project().layerTreeRoot(), layer.id())
-
-    def _restack(self, root: Any, own: str) -> None:
-        """Older QGIS loads layers in any order, so move this one to its place among the rest."""
-        node = root.findLayer(own)
-        if node is None:
-            return
-        node.setExpanded(self._height == 0)
-        group = node.parent()
-        ids = [getattr(child, "layerId", str)() for child in group.children()]
-        above = [
-            i for i, one in enumerate(ids) if self._stack.get(one, self._height) > self._height
-        ]
-        below = [
-            i for i, one in enumerate(ids) if self._stack.get(one, self._height) < self._height
-        ]
-        here = ids.index(own)
-        if max(above, default=-1) > here or min(below, default=len(ids)) < here:
-            group.insertChildNode(max(above) + 1 if above else min(below), node.clone())
-            group.removeChildNode(node)
+            heading = self._style.heading if self._style else ""
+            self._group.receive(context.project(), layer, self._height, heading)
 
 
 def _dress(layer: Any, style: Style | None) -> None:
@@ -78,9 +62,8 @@ def _dress(layer: Any, style: Style | None) -> None:
     layer.triggerRepaint()
 
 
-def load(deliveries: list[Delivery], context: Any) -> None:
+def load(deliveries: list[Delivery], group: Group, context: Any) -> None:
     """Have QGIS load those that the user asked to see, and let a model's next step find all."""
-    stack: dict[str, int] = {}
     for one in deliveries:
         if one.address.shared and (
             one.raster or context.expressionContext().hasVariable("model_name")
@@ -97,7 +80,7 @@ def load(deliveries: list[Delivery], context: Any) -> None:
             )
             details.forceName = not one.address.layer_name
             compat.set_stacking(details, one.height)
-            _alive.append(_Presenter(one.style, one.height, stack))
+            _alive.append(_Presenter(one, group))
             details.setPostProcessor(_alive[-1])
             context.addLayerToLoadOnCompletion(one.source, details)
 

@@ -1,73 +1,73 @@
-"""Colours for maps, the same in QGIS and in reports."""
+"""How outputs look in QGIS."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any, Callable
 
 import numpy as np
 from qgis import core
 from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtXml import QDomDocument
 
 from ...engine.support.arrays import Array
+from ...engine.support.language import tr
 from ..host import compat
+from .colours import class_colours, colours, stop_labels, stops
 
-Style = Callable[[Any], None]
-
-#: Nine even steps along viridis, magma and inferno reversed (Smith and van der Walt, CC0), which
-#: are perceptually uniform, and along a blue to red ramp that is lightest at zero.
-RAMPS = {
-    "value": "440154 472d7b 3b528b 2c728e 21918c 28ae80 5ec962 addc30 fde725",
-    "uncertainty": "000004 1d1147 51127c 832681 b73779 e75263 fc8961 fec488 fcfdbf",
-    "probability": "fcffa4 f9cb35 f98e09 e45a31 bc3754 8a226a 57106e 210c4a 000004",
-    "difference": "1f4e8c 4a7db5 86abd2 c3d6e8 f6f6f4 f0cbb9 e0967c c45f48 9a2620",
-}
+_OUTLINE = {"outline_color": "#303030", "outline_width": "0.15"}
 
 
-def colours(ramp: str) -> list[str]:
-    """The ramp's colours from low to high."""
-    return ["#" + colour for colour in RAMPS[ramp].split()]
+@dataclass(frozen=True)
+class Style:
+    """Makes a renderer, given the raster's provider. It needs no layer, so any thread may save it."""
+
+    renderer: Callable[[Any], Any]
+    #: The kind of geometry that it draws; None for a raster.
+    geometry: Any = None
+    #: What stands above a raster's legend.
+    heading: str = ""
+
+    def __call__(self, layer: Any) -> None:
+        """Put it on a layer."""
+        layer.setRenderer(self.renderer(layer.dataProvider()))
+
+    def qml(self) -> str:
+        """The text of a QGIS style file."""
+        document, renderer = QDomDocument("qgis"), self.renderer(None)
+        root = document.appendChild(document.createElement("qgis")).toElement()
+        root.setAttribute("version", "3.22")
+        root.setAttribute("styleCategories", "Symbology")
+        if self.geometry is None:
+            renderer.writeXml(
+                document, root.appendChild(document.createElement("pipe")).toElement()
+            )
+        else:
+            root.appendChild(renderer.save(document, core.QgsReadWriteContext()))
+            kind = root.appendChild(document.createElement("layerGeometryType"))
+            kind.appendChild(document.createTextNode(str(int(self.geometry))))
+        return document.toString()
 
 
-def stops(values: Array, ramp: str) -> Array:
-    """The rising values at which the nine colours stand.
-
-    Mostly quantiles, so that a few extremes do not wash out a skewed map; a little of an even
-    scale keeps them apart where many values tie.
-    """
-    even = np.linspace(0.0, 1.0, 9)
-    if ramp == "probability":
-        return even
-    if ramp == "difference":
-        return (2 * even - 1) * (np.quantile(np.abs(values), 0.99) or 1.0)
-    low, high = np.quantile(values, [0.02, 0.98])
-    if high - low <= 1e-11 * abs(high):
-        low, high = values.min(), values.max()
-    if high - low <= 1e-11 * abs(high):
-        return low + (even - 0.5) * (abs(low) or 1.0)
-    found = 0.75 * np.quantile(values, even) + 0.25 * (low + even * (high - low))
-    return np.r_[values.min(), found[1:-1], values.max()]
+def _risk_labels(levels: Array) -> list[str]:
+    words = {0.05: tr("very unlikely"), 0.25: tr("unlikely"), 0.5: tr("as likely as not")}
+    words.update({0.75: tr("likely"), 0.95: tr("very likely")})
+    return [f"{level:.0%} {words.get(level, '')}".strip() for level in levels.tolist()]
 
 
-def stop_labels(levels: Array) -> list[str]:
-    """The levels with the fewest digits that tell them apart."""
-    for digits in range(3, 14):
-        labels = [f"{float(f'{level:.{digits}g}'):.14g}" for level in levels]
-        if len(set(labels)) == len(labels):
-            break
-    return labels
-
-
-def raster_style(values: Array, ramp: str) -> Style:
+def raster_style(values: Array, ramp: str, units: str = "", heading: str = "") -> Style:
     """A pseudocolour style for band 1."""
     levels = stops(values, ramp)
+    labels = [f"{label} {units}".strip() for label in stop_labels(levels)]
+    labels = _risk_labels(levels) if ramp == "probability" else labels
 
-    def apply(layer: Any) -> None:
+    def renderer(provider: Any) -> Any:
         palette = [QColor(colour) for colour in colours(ramp)]
         low, high = float(levels[0]), float(levels[-1])
         inner = [core.QgsGradientStop(i / 8, palette[i]) for i in range(1, 8)]
         gradient = core.QgsGradientColorRamp(palette[0], palette[-1], False, inner)
         shader = core.QgsColorRampShader(low, high, gradient, compat.INTERPOLATED)
-        items = zip(levels.tolist(), palette, stop_labels(levels))
+        items = zip(levels.tolist(), palette, labels)
         shader.setColorRampItemList(
             [core.QgsColorRampShader.ColorRampItem(*item) for item in items]
         )
@@ -76,70 +76,104 @@ def raster_style(values: Array, ramp: str) -> Style:
         shader.setLegendSettings(legend)
         function = core.QgsRasterShader(low, high)
         function.setRasterShaderFunction(shader)
-        renderer = core.QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, function)
-        renderer.setClassificationMin(low)
-        renderer.setClassificationMax(high)
-        layer.setRenderer(renderer)
+        made = core.QgsSingleBandPseudoColorRenderer(provider, 1, function)
+        made.setClassificationMin(low)
+        made.setClassificationMax(high)
+        return made
 
-    return apply
-
-
-def _symbol(layer: Any, colour: str) -> Any:
-    symbol = core.QgsSymbol.defaultSymbol(layer.geometryType())
-    symbol.setColor(QColor(colour))
-    return symbol
+    return Style(renderer, heading=heading)
 
 
-def graduated_style(field: str, values: Array, ramp: str = "value") -> Style:
-    """Features coloured by one of our own numeric columns."""
+def _symbol(geometry: Any, colour: str, shape: str = "circle", size: float = 2.0) -> Any:
+    if geometry == compat.POLYGON_GEOMETRY:
+        return core.QgsFillSymbol.createSimple({"color": colour, **_OUTLINE})
+    looks = {"color": colour, "name": shape, "size": str(size)}
+    return core.QgsMarkerSymbol.createSimple({**looks, **_OUTLINE})
+
+
+def _known(values: Array) -> Array:
     known = values[np.isfinite(values)]
-    known = known if len(known) else np.zeros(1)
-    levels = stops(known, ramp)
-    middles = (levels[1:] + levels[:-1]) / 2
-    edges = np.r_[min(known.min(), levels[0]), middles, max(known.max(), levels[-1])]
-    labels = stop_labels(edges)
-
-    def apply(layer: Any) -> None:
-        ranges = [
-            core.QgsRendererRange(
-                edges[i], edges[i + 1], _symbol(layer, colour), f"{labels[i]} – {labels[i + 1]}"
-            )
-            for i, colour in enumerate(colours(ramp))
-        ]
-        layer.setRenderer(core.QgsGraduatedSymbolRenderer(field, ranges))
-
-    return apply
+    return known if len(known) else np.zeros(1)
 
 
-def categorized_style(field: str, classes: list[Any]) -> Style:
-    """Features with a hue for each class in one of our own columns."""
+def _ranges(field: str, edges: Array, labels: list[str], symbols: list[Any]) -> Any:
+    parts = zip(edges[:-1].tolist(), edges[1:].tolist(), symbols, labels)
+    return core.QgsGraduatedSymbolRenderer(field, [core.QgsRendererRange(*one) for one in parts])
 
-    def apply(layer: Any) -> None:
-        hues = (QColor.fromHsvF(i * 0.618 % 1, 0.65, 0.9).name() for i in range(len(classes)))
+
+def graduated_style(
+    field: str, values: Array, units: str = "", geometry: Any = compat.POINT_GEOMETRY
+) -> Style:
+    """Features coloured by one of our own numeric columns."""
+    edges, palette = stops(_known(values), "value"), colours("value")
+    texts, palette = stop_labels(edges), palette[:4] + palette[5:]
+    labels = [f"{low} – {high} {units}".strip() for low, high in zip(texts, texts[1:])]
+    return Style(
+        lambda _: _ranges(field, edges, labels, [_symbol(geometry, one) for one in palette]),
+        geometry,
+    )
+
+
+def error_style(field: str, errors: Array, units: str = "") -> Style:
+    """Triangles that point up where the prediction was too high, and grow with the error."""
+    known, palette = _known(errors), colours("difference")
+    edges = stops(known, "difference")
+    texts = [f"{text} {units}".strip() for text in stop_labels(edges[5:8])]
+    sizes = [tr("up to {size}", size=texts[0]), *(tr("over {size}", size=one) for one in texts)]
+    labels = [tr("too low by {size}", size=one) for one in reversed(sizes)]
+    labels += [tr("too high by {size}", size=one) for one in sizes]
+    edges[0], edges[-1] = min(edges[0], known.min()), max(edges[-1], known.max())
+
+    def renderer(_: Any) -> Any:
+        symbols = []
+        for step in (-4, -3, -2, -1, 1, 2, 3, 4):
+            size = 1.0 + 1.1 * abs(step)
+            symbols.append(_symbol(compat.POINT_GEOMETRY, palette[4 + step], "triangle", size))
+            symbols[-1].setAngle(180 * (step < 0))
+        return _ranges(field, edges, labels, symbols)
+
+    return Style(renderer, compat.POINT_GEOMETRY)
+
+
+def class_colour(index: int) -> str:
+    """Past a dozen classes, the colours come round again, darker."""
+    turn, place = divmod(index, len(class_colours()))
+    return QColor(class_colours()[place]).darker(100 + 35 * (turn % 4)).name()
+
+
+def categorized_style(
+    field: str, classes: list[Any], geometry: Any = compat.POINT_GEOMETRY
+) -> Style:
+    """Features with a colour for each class in one of our own columns."""
+
+    def renderer(_: Any) -> Any:
         categories = [
-            core.QgsRendererCategory(value, _symbol(layer, hue), str(value))
-            for value, hue in zip(classes, hues)
+            core.QgsRendererCategory(value, _symbol(geometry, class_colour(index)), str(value))
+            for index, value in enumerate(classes)
         ]
-        layer.setRenderer(core.QgsCategorizedSymbolRenderer(field, categories))
+        return core.QgsCategorizedSymbolRenderer(field, categories)
 
-    return apply
+    return Style(renderer, geometry)
 
 
 def marked(style: Style | None = None) -> Style:
     """Points as large diamonds, so that they stand out among the samples."""
 
-    def apply(layer: Any) -> None:
-        if style:
-            style(layer)
-        for symbol in layer.renderer().symbols(core.QgsRenderContext()):
+    def renderer(provider: Any) -> Any:
+        plain = _symbol(compat.POINT_GEOMETRY, class_colour(1))
+        made = style.renderer(provider) if style else core.QgsSingleSymbolRenderer(plain)
+        for symbol in made.symbols(core.QgsRenderContext()):
             symbol.setSize(4.5)
             symbol.symbolLayer(0).setShape(compat.DIAMOND)
+        return made
 
-    return apply
+    return Style(renderer, compat.POINT_GEOMETRY)
 
 
-def outline_style(layer: Any) -> None:
-    """Polygons that leave the map beneath them visible."""
-    layer.renderer().setSymbol(
-        core.QgsFillSymbol.createSimple({"style": "no", "outline_width": "0.4"})
-    )
+def _outlines(_: Any) -> Any:
+    looks = {"style": "no", "outline_width": "0.4"}
+    return core.QgsSingleSymbolRenderer(core.QgsFillSymbol.createSimple(looks))
+
+
+#: Polygons that leave the map beneath them visible.
+outline_style = Style(_outlines, compat.POLYGON_GEOMETRY)
