@@ -1,4 +1,4 @@
-"""What QGIS loads: the provider and, on the desktop, one menu entry."""
+"""What QGIS loads: the provider and, on the desktop, its menu."""
 
 from __future__ import annotations
 
@@ -8,9 +8,7 @@ from typing import Any
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 
-from .engine.support.language import set_translator, tr
-
-_MENU = "&Krigbox"
+from .engine.support.language import set_translator
 
 
 class KrigboxPlugin:
@@ -19,7 +17,7 @@ class KrigboxPlugin:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self._provider: Any = None
-        self._action: Any = None
+        self._menu: Any = None
         self._translator = QTranslator()
         folder = str(Path(__file__).parent / "i18n")
         if self._translator.load(QLocale(QgsApplication.locale()), "krigbox", "_", folder):
@@ -35,25 +33,18 @@ class KrigboxPlugin:
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
-        """Register the provider and the menu entry."""
-        from qgis.PyQt.QtWidgets import QAction
-
-        from .gui.sample_data import add_sample_data
+        """Register the provider, and add the menu."""
+        from .gui.menu import Menu
 
         self.initProcessing()
-        self._action = QAction(
-            self._provider.icon(), tr("Add Sample Data"), self._iface.mainWindow()
-        )
-        self._action.triggered.connect(lambda: add_sample_data(self._iface))
-        self._iface.addPluginToMenu(_MENU, self._action)
+        self._menu = Menu(self._iface)
 
     def unload(self) -> None:
         """Undo all of the above."""
-        if self._action is not None:
-            self._iface.removePluginMenu(_MENU, self._action)
-            self._action.deleteLater()
+        if self._menu is not None:
+            self._menu.remove()
         registry = QgsApplication.processingRegistry()
         if self._provider is not None and registry.providerById("krigbox") is not None:
             registry.removeProvider("krigbox")
         QCoreApplication.removeTranslator(self._translator)
-        self._provider = self._action = None
+        self._provider = self._menu = None

@@ -51,6 +51,11 @@ POINT_GEOMETRY, POLYGON_GEOMETRY = (
 INTERPOLATED = _first(
     "Qgis.ShaderInterpolationMethod.Linear", "QgsColorRampShader.Type.Interpolated"
 )
+POINT_LAYERS = _first("Qgis.LayerFilter.PointLayer", "QgsMapLayerProxyModel.Filter.PointLayer")
+HIDDEN_IN_LEGEND, LEGEND_LABEL = (
+    _first(f"Qgis.LegendComponent.{name}", f"QgsLegendStyle.Style.{name}")
+    for name in ("Hidden", "SymbolLabel")
+)
 DIAMOND = _first("Qgis.MarkerShape.Diamond", "QgsSimpleMarkerSymbolLayerBase.Shape.Diamond")
 WKT_FOR_GDAL = _first(
     "Qgis.CrsWktVariant.PreferredGdal", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL"

@@ -15,6 +15,7 @@ from ...engine.support.language import tr
 from ...engine.support.packages import LazyModule, spatial
 from ..host import compat
 from ..host.log import Log
+from ..host.manual import page_url
 from ..host.threads import on_main_thread
 from ..parameters.kinds import Parameters
 from ..parameters.maps import OUTPUT_REPORT
@@ -99,9 +100,7 @@ class Algorithm(QgsProcessingAlgorithm):
         )
 
     def helpUrl(self) -> str:
-        """Its page of the manual. A checkout has that only as Markdown."""
-        page = ICONS.parent / "help" / f"{self.key}.html"
-        return (page if page.exists() else ICONS.parent / "docs" / "algorithms.md").as_uri()
+        return page_url(self.key)
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
         return Algorithm.make_dialog(self, parent) if Algorithm.make_dialog else None

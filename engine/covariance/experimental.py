@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core import sizes
 from ..core.samples import Samples
-from ..support.arrays import Array, diameter, slices
+from ..support.arrays import Array, diameter, nearest, search_tree, slices
 from ..support.errors import KrigboxError, require_choice, require_positive
 from ..support.language import tr
 from ..support.parallel import parallel_map
@@ -120,6 +120,37 @@ def variogram_map(samples: Samples, cutoff: float, cells: int = 10) -> Array:
     totals = _summed(sums, pair_batches(samples, cutoff * math.sqrt(2), width))
     pairs, squares = totals + totals[:, ::-1]
     return (0.5 * squares / np.where(pairs > 0, pairs, np.nan)).reshape(side, side)
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """Pairs of samples, a row each, with their distances and half their squared differences."""
+
+    pairs: Array
+    distance: Array
+    semivariance: Array
+
+
+def variogram_cloud(samples: Samples, cutoff: float, most: int = 4000) -> Cloud:
+    """At most that many pairs within the cutoff: the most unlike for their distance, and others.
+
+    Among many samples, each is paired only with its nearest and with a few at random.
+    """
+    points, count, rng = samples.coordinates, len(samples), np.random.default_rng(0)
+    if count <= sizes.ALL_SAMPLES:
+        first, second = np.triu_indices(count, 1)
+    else:
+        others = np.c_[
+            nearest(search_tree(points), points, 3)[1][:, 1:], rng.integers(0, count, (count, 3))
+        ]
+        first, second = np.repeat(np.arange(count), others.shape[1]), others.ravel()
+    distance = np.linalg.norm(points[first] - points[second], axis=1)
+    halves = (samples.values[first] - samples.values[second]) ** 2 / 2
+    rows = rng.permutation(np.flatnonzero((distance <= cutoff) & (first != second)))
+    if len(rows) > most:
+        odd = np.argsort(-halves[rows] / (distance[rows] + cutoff / 10))[: most // 8]
+        rows = np.r_[rows[odd], np.delete(rows, odd)[: most - len(odd)]]
+    return Cloud(np.c_[first[rows], second[rows]], distance[rows], halves[rows])
 
 
 def _summed(sums: Callable[[PairBatch], Array], batches: list[PairBatch]) -> Array:

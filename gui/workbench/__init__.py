@@ -1,0 +1,1 @@
+"""The variogram workbench: widgets only. Its numbers come from the engine's `Study`."""
