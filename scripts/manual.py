@@ -50,7 +50,7 @@ def _page(text: str, folder: str = "docs/") -> bytes:
 
 
 def pages(root: Path) -> dict[str, bytes]:
-    """By their paths in the zip. Windows drops the anchor of a link to a file, hence a page each."""
+    """By their paths in the zip. Windows drops a file link's anchor, hence a page each."""
     texts = {path.stem: path.read_text("utf-8") for path in (root / "docs").glob("*.md")}
     opening, shared, *tools = texts["algorithms"].split("\n## ")
     titles = dict(re.findall(r"\(#(\w+)\) \| (.+) \|", opening))

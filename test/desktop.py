@@ -3,52 +3,22 @@
 `harness.Profile.desktop` starts it. What it finds goes to `found.json`, beside its screenshots.
 """
 
-import faulthandler
-import json
 import os
 import threading
-import time
-import traceback
 from pathlib import Path
 
 import pyplugin_installer
+from desktop_tools import FOLDER, PROJECT, WINDOW, Browser, layers, menu_entries, shoot, start, wait
 from qgis import core, utils
 from qgis.PyQt import QtCore, QtGui, QtWidgets
 
-FOLDER = Path(os.environ["KRIGBOX_DESKTOP_FOLDER"])
-PROJECT = core.QgsProject.instance()
-WINDOW = utils.iface.mainWindow()
 REGISTRY = core.QgsApplication.processingRegistry()
 QUICK = {"FOLDS": 2, "METHODS": [0, 2, 5], "PRIMARY_FIELD": "lead"}
-FROZEN_SECONDS = 45
-
-
-def wait(done=None, seconds=0.3):
-    deadline = time.monotonic() + seconds
-    while time.monotonic() < deadline and not (done and done()):
-        # This needs no interpreter lock, so it ends a frozen QGIS, and says where it froze.
-        faulthandler.dump_traceback_later(FROZEN_SECONDS, file=2, exit=True)
-        QtWidgets.QApplication.processEvents()
-        time.sleep(0.01)
-
-
-def shoot(widget, name):
-    wait()
-    widget.grab().save(str(FOLDER / f"{name}.png"))
-
-
-def layers():
-    return [node.layer() for node in PROJECT.layerTreeRoot().findLayers()]
 
 
 def tools():
     provider = REGISTRY.providerById("krigbox")
     return sorted(one.name() for one in provider.algorithms()) if provider else []
-
-
-def menu_entries():
-    menus = [one.menu() for one in utils.iface.pluginMenu().actions() if "Krigbox" in one.text()]
-    return [action for menu in menus for action in menu.actions()]
 
 
 def use_dialog(key, given):
@@ -79,18 +49,12 @@ def use_dialog(key, given):
         "background": bool(threads) and threading.get_ident() not in threads,
         "layers": [(one.name(), one.renderer() and one.renderer().type()) for one in new],
     }
+    root = PROJECT.layerTreeRoot()
+    found["panel"] = [node.name() for node in root.children()]
+    found["help"] = dialog.algorithm().helpUrl()
     PROJECT.removeMapLayers([layer.id() for layer in new])
+    root.removeChildrenGroupWithoutLayers()
     return found
-
-
-class Browser(QtCore.QObject):
-    """Takes the place of the user's web browser."""
-
-    opened = ""
-
-    @QtCore.pyqtSlot(QtCore.QUrl)
-    def open(self, url):
-        self.opened = url.toLocalFile()
 
 
 def open_latest_report():
@@ -184,19 +148,7 @@ def session(found):
     found["disabled"] = tools() + menu_entries()
     utils.loadPlugin("krigbox")
     utils.startPlugin("krigbox")
-    found["enabled again"] = use_dialog("idw", given)["finished"] and len(menu_entries()) == 1
+    found["enabled again"] = use_dialog("idw", given)["finished"] and len(menu_entries()) == 4
 
 
-def main():
-    faulthandler.enable(2)  # so that a crash says where
-    found = {"errors": []}
-    utils.showException = lambda *a, **_: found["errors"].append(traceback.format_exception(*a[:3]))
-    try:
-        session(found)
-    except Exception:
-        found["errors"].append(traceback.format_exc())
-    (FOLDER / "found.json").write_text(json.dumps(found, indent=1))
-    os._exit(0)  # or QGIS asks whether to save the project
-
-
-QtCore.QTimer.singleShot(500, main)
+start(session)

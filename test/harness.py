@@ -275,20 +275,22 @@ class Profile:
             command, env=self.environment, cwd=cwd or self.plugins, capture_output=True, text=True
         )
 
-    def desktop(self, archive, folder):
-        """What `desktop.py` finds in the QGIS desktop, on a virtual screen."""
+    def desktop(self, archive, folder, script="desktop.py", size="1400x900", **variables):
+        """What the script finds in the QGIS desktop, on a virtual screen."""
         settings = self.plugins.parents[1] / "QGIS" / "QGIS3.ini"
         settings.parent.mkdir()
         settings.write_text(_OFFLINE)
         environment = {
             **self.environment,
             "QT_QPA_PLATFORM": "xcb",
+            "PYTHONPATH": str(ROOT / "test"),
+            **variables,
             "KRIGBOX_DESKTOP_ZIP": str(archive),
             "KRIGBOX_DESKTOP_FOLDER": str(folder),
         }
         program = shutil.which("qgis.bin") or "qgis"
-        screen = ["xvfb-run", "-a", "-s", "-screen 0 1400x900x24"]
-        options = ["--nologo", "--noversioncheck", "--code", ROOT / "test" / "desktop.py"]
+        screen = ["xvfb-run", "-a", "-s", f"-screen 0 {size}x24"]
+        options = ["--nologo", "--noversioncheck", "--code", ROOT / "test" / script]
         done = subprocess.run(
             [*screen, program, *options], env=environment, capture_output=True, timeout=1200
         )

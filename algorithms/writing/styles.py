@@ -20,7 +20,7 @@ _OUTLINE = {"outline_color": "#303030", "outline_width": "0.15"}
 
 @dataclass(frozen=True)
 class Style:
-    """Makes a renderer, given the raster's provider. It needs no layer, so any thread may save it."""
+    """Makes a renderer, given the raster's provider. With no layer, any thread may save it."""
 
     renderer: Callable[[Any], Any]
     #: The kind of geometry that it draws; None for a raster.

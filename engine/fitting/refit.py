@@ -33,7 +33,7 @@ def value_of(model: Variogram, slot: Slot) -> float:
 
 
 def with_value(model: Variogram, slot: Slot, value: float | str) -> Variogram:
-    """The model with one value, or a structure's `family`, changed. Other ranges stay as they are."""
+    """The model with one value, or a structure's `family`, changed. Its range stays as it is."""
     index, name = slot
     if slot == NUGGET:
         return replace(model, nugget=float(value))

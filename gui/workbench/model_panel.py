@@ -85,7 +85,7 @@ class ModelPanel(QWidget):
         self.held: set[Slot] = set()
         self.structure, self.family = QComboBox(), QComboBox()
         self.add, self.remove = QToolButton(), QToolButton()
-        self.boxes = {name: NumberBox(*limits) for name, (_, *limits) in _VALUES.items()}
+        self.boxes = {name: NumberBox(*entry[1:]) for name, entry in _VALUES.items()}
         self.holds = {name: QCheckBox(tr("Hold")) for name in _VALUES}
         for key in FAMILIES:
             self.family.addItem(MODEL.options[key], key)

@@ -151,7 +151,7 @@ class Plot(QWidget):
         area, line = self.area(), self.line
         right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         for axis, room in enumerate((area.width() / (3.5 * line), area.height() / (1.8 * line))):
-            for value in ticks(*corners[:, axis].tolist(), room):
+            for value in ticks(corners[0, axis], corners[1, axis], room):
                 x, y = self.pixels([value, value]).tolist()
                 painter.setPen(self.ink(40))
                 if axis:

@@ -15,7 +15,7 @@ _MOST_DRAWN = 4000
 
 
 class Scatter(Plot):
-    """A click or a box selects, with Shift as well as before. The arrow keys step from the oddest."""
+    """A click or a box selects, and Shift adds. The arrow keys step from the oddest dot on."""
 
     #: The rows of the samples.
     selected = pyqtSignal(object)

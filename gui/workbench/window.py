@@ -45,7 +45,7 @@ def _judge(survey: Survey, study: Study, model: Variogram) -> Judged:
 
 
 class Workbench(View):
-    """`use` takes the parameters of a kriging with the model: INPUT, FIELD, TRANSFORM, VARIOGRAM."""
+    """`use` takes the parameters of a kriging with the model."""
 
     def __init__(self, parent: QWidget | None, use: Callable[[dict[str, Any]], None]) -> None:
         history = History()
@@ -271,8 +271,8 @@ class Workbench(View):
         self.agreement.show_points(np.c_[near.observed, near.predicted], rows, labels)
         self.scores.setText(
             tr(
-                "Leave-one-out RMSE {near}.   At the map's distances: RMSE {rmse}, R² {r2}; the 90% "
-                "intervals hold {held:.0f}%.",
+                "Leave-one-out RMSE {near}.   At the map's distances: RMSE {rmse}, R² {r2}; the "
+                "90% intervals hold {held:.0f}%.",
                 near=number(near.metrics.rmse),
                 rmse=number(far.rmse),
                 r2=number(far.r2, 3),

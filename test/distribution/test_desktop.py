@@ -1,5 +1,8 @@
 """The zip in the QGIS desktop, in a clean profile."""
 
+from pathlib import Path
+from urllib.request import url2pathname
+
 import harness
 import pytest
 import tools
@@ -23,7 +26,10 @@ def test_the_dialog_runs_in_the_background_and_loads_its_layers(found, key):
     dialog = found["dialogs"][key]
     assert dialog["finished"]
     assert dialog["background"]
-    assert all(name.startswith("zinc: ") for name, _ in dialog["layers"])
+    assert all(name.startswith("zinc ") for name, _ in dialog["layers"])
+    assert dialog["help"].endswith(f"/help/{key}.html")
+    assert Path(url2pathname(dialog["help"].removeprefix("file://"))).exists()
+    assert dialog["panel"][:2] == ["Meuse samples", f"{tools.TOOLS[key].title}: zinc"]
     if key in tools.INTERPOLATORS:
         rasters = [name for name, style in dialog["layers"] if style == "singlebandpseudocolor"]
         assert [name.split()[1] for name in rasters] == ["prediction", "uncertainty"]
