@@ -6,6 +6,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import partial
 
+from ..core.method import Note
+from ..core.samples import Samples
 from ..covariance.model import Structure, Variogram
 from ..support.arrays import Array
 from ..support.errors import KrigboxError
@@ -69,11 +71,18 @@ class Refit(VariogramFit):
         start = self.start.rescaled(1 / units.length, 1 / units.variance)
         terms = [self._free(start, index, units) for index in range(len(start.structures))]
         nugget = start.nugget if NUGGET in self.held else None
-        template = Template(nugget, terms, criterion.profiles and bool(terms))
+        template = Template(nugget, terms, criterion.profiles)
         if not template.slots and not template.profile:
             return Candidate(start, criterion.score(start, profile=False))
         starts = [start.rescaled(factor, 1.0) for factor in (1.0, 0.3, 3.0)]
         return criterion.fit(template, starts)
+
+    def fit(
+        self, samples: Samples, design: Array | None = None
+    ) -> tuple[Variogram, tuple[Note, ...]]:
+        if self.start.structures:
+            return super().fit(samples, design)
+        return self.start if self.held else Variogram(float(samples.values.var(ddof=1))), ()
 
     def _free(self, start: Variogram, index: int, units: Standardized) -> Term:
         one = start.structures[index]

@@ -11,6 +11,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar, copy_context
 from functools import cache
+from pathlib import Path
 from typing import Any, Callable, TypeVar
 
 from .memory import keep_working_memory
@@ -29,6 +30,8 @@ _THREADED = {
     "mkl": "MKL_NUM_THREADS",
     "openblas": "OPENBLAS_NUM_THREADS",
 }
+#: Where Linux lists the libraries that are loaded.
+_LOADED = Path("/proc/self/maps")
 
 _threads: ContextVar[int | None] = ContextVar("krigbox_threads", default=None)
 
@@ -56,7 +59,23 @@ def _blas_controller() -> Any:
     """False where threadpoolctl is missing, or older than version 3."""
     cython_blas.require()  # scipy may bring a BLAS of its own
     usable = threadpoolctl.installed() and hasattr(threadpoolctl, "ThreadpoolController")
-    return usable and threadpoolctl.ThreadpoolController()
+    if not usable or not _LOADED.exists():
+        return usable and threadpoolctl.ThreadpoolController()
+    safe = {"_find_libraries_with_dl_iterate_phdr": _find_libraries}
+    return type("Controller", (threadpoolctl.ThreadpoolController,), safe)()
+
+
+def _find_libraries(controller: Any) -> None:
+    """threadpoolctl's own way calls into Python while it holds the loader's lock.
+
+    If another thread imports a package just then, each waits for the other, and QGIS freezes.
+    """
+    lines = os.fsdecode(_LOADED.read_bytes()).splitlines()
+    for path in dict.fromkeys(
+        line[line.index("/") :] for line in lines if ".so" in line and "/" in line
+    ):
+        if Path(path).exists():
+            controller._make_controller_from_path(path)
 
 
 @cache

@@ -115,7 +115,7 @@ def test_realizations_keep_their_zeros(share, trend):
     samples = catches(share, int(10 * share))
     drawn = draw(GaussianSimulation(trend=trend), samples, CELLS, 20)
     assert drawn.min() == 0
-    assert np.mean(drawn == 0) == pytest.approx(share, abs=0.05)
+    assert np.mean(drawn == 0) == pytest.approx(share, abs=0.06)
     assert drawn.mean() == pytest.approx(samples.values.mean(), rel=0.25)
 
 

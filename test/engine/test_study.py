@@ -59,7 +59,9 @@ def test_held_values_stay_and_the_rest_is_the_algorithms_fit(held, fixed):
     start = with_value(start, (0, "range"), 18.0)
     found = STUDY.refit(start, held)
     expected = engine.VariogramFit("exponential", anisotropy=False, **fixed).fit(FIELD)[0]
-    assert [value_of(found, slot) for slot in held] == [value_of(start, slot) for slot in held]
+    assert [value_of(found, slot) for slot in held] == pytest.approx(
+        [value_of(start, slot) for slot in held], rel=1e-14
+    )
     lags = np.array([1e-6, 3, 10, 30])
     assert_allclose(found.along(0, lags), expected.along(0, lags), rtol=0.05, atol=0.01)
 
