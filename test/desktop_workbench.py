@@ -116,7 +116,8 @@ def krige(bench, area):
     click(bench.use)
     dialog, outcome = shown(gui.QgsProcessingAlgorithmDialogBase), []
     bench.close()
-    wrappers, context = dialog.mainWidget().wrappers, dialog.processingContext()
+    wrappers, context = dialog.mainWidget().wrappers, core.QgsProcessingContext()
+    context.setProject(PROJECT)
     found = {
         "filled in": [
             wrappers[name].parameterValue() for name in ("FIELD", "TRANSFORM", "VARIOGRAM")

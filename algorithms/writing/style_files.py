@@ -57,7 +57,11 @@ def store_styles(deliveries: Sequence[Delivery]) -> None:
             continue
         with suppress(OSError), quietly():
             if _is_ours(beside := one.address.file.with_suffix(".qml")):
-                beside.unlink()  # it was that of the file's first layer, and would serve all
+                # It was that of the file's first layer, and would now serve all.
+                first = one.address.opened.raster or next(iter(one.address.opened.vectors), "")
+                if first and one.address.file.suffix.lower() == ".gpkg":
+                    _store(one.address.file, first, beside.read_text("utf-8"))
+                beside.unlink()
             if one.style and one.address.file.suffix.lower() == ".gpkg":
                 _store(one.address.file, one.address.table, one.style.qml())
 
