@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsProject, QgsRasterLayer, QgsRenderContext, QgsVectorLayer
+from qgis.PyQt.QtGui import QColor
 
 from ..algorithms.writing.styles import graduated_style, outline_style
 from ..engine.support.language import tr
@@ -25,6 +26,9 @@ def add_sample_data(iface: Any) -> None:
     graduated_style("zinc", np.array([feature["zinc"] for feature in samples.getFeatures()]))(
         samples
     )
+    for symbol in samples.renderer().symbols(QgsRenderContext()):  # to stand out on a map of them
+        symbol.symbolLayer(0).setStrokeColor(QColor("white"))
+        symbol.symbolLayer(0).setStrokeWidth(0.25)
     area.setReadOnly(True)
     samples.setReadOnly(True)
     project = QgsProject.instance()

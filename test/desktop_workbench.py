@@ -129,15 +129,12 @@ def krige(bench, area):
     enter(second.text, "0.05 nugget + 0.59 spherical(900)")
     click(second.use)
     found["handed back"] = wrappers["VARIOGRAM"].parameterValue()
-    for name, value in {
-        "MASK": area.id(),
-        "UNITS": "ppm",
-        "OUTPUT_VALIDATION": "TEMPORARY_OUTPUT",
-    }.items():
+    for name, value in {"MASK": area.id(), "UNITS": "ppm"}.items():
         wrappers[name].setParameterValue(value, context)
+    dialog.resize(860, 680)
+    shoot(dialog, "dialog")
     for box in dialog.findChildren(gui.QgsCollapsibleGroupBox):
         box.setCollapsed(False)
-    dialog.resize(860, 680)
     wait()
     scroll = dialog.mainWidget().findChild(QtWidgets.QScrollArea)
     scroll.ensureWidgetVisible(wrappers["VARIOGRAM"].wrappedWidget(), 0, 200)
@@ -153,7 +150,7 @@ def krige(bench, area):
     utils.plugins["processing"].resultsDock.hide()
     utils.iface.messageBar().clearWidgets()
     wait(lambda: not utils.iface.mapCanvas().isDrawing(), 10)
-    shoot(WINDOW, "kriged")
+    shoot(WINDOW, "project")
     return found
 
 

@@ -127,7 +127,7 @@ def error_style(field: str, errors: Array, units: str = "") -> Style:
     def renderer(_: Any) -> Any:
         symbols = []
         for step in (-4, -3, -2, -1, 1, 2, 3, 4):
-            size = 1.0 + 1.1 * abs(step)
+            size = 2.2 + 1.2 * abs(step)
             symbols.append(_symbol(compat.POINT_GEOMETRY, palette[4 + step], "triangle", size))
             symbols[-1].setAngle(180 * (step < 0))
         return _ranges(field, edges, labels, symbols)

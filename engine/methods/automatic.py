@@ -26,6 +26,7 @@ from ..support.parallel import parallel_map
 from ..support.progress import stage
 from .candidates import Option, Scale, plain_options, scale_keys, trend_options
 from .censored import FittedCensored
+from .settled import settled
 from .transformed import (
     TRANSFORM_CHOICES,
     FittedTransformed,
@@ -125,6 +126,7 @@ class FittedAutomatic(Fitted):
     def __init__(self, samples: Samples, candidates: list[Candidate], piles: Piles | None) -> None:
         self.candidates, self.piles = candidates, piles
         self.members = [one for one in candidates if one.weight]
+        self._maps = [one.fitted if piles else settled(one.fitted) for one in self.members]
         uses_covariates = any(one.fitted.samples.columns for one in self.members)
         self.samples = samples if uses_covariates else samples.without_covariates()
         told = tr("Chosen: {names}.", names="; ".join(one.name for one in self.members))
@@ -145,7 +147,7 @@ class FittedAutomatic(Fitted):
         return self.candidates[0].fitted.modelled()
 
     def _predict(self, locations: Locations) -> Prediction:
-        parts = [one.fitted.predict(locations) for one in self.members]
+        parts = [one.predict(locations) for one in self._maps]
         weights = [one.weight for one in self.members]
         average = parts[0] if len(parts) == 1 else QuantileAverage(parts, weights)
         return back_transformed(average, self.piles or Identity())

@@ -87,19 +87,24 @@ class FittedLocalVariance(Fitted):
             )
         return sums
 
-    def _scaled(
-        self, prediction: Prediction, points: Array, own: Array | None, folds: Array | None = None
+    def scaled(
+        self,
+        prediction: Prediction,
+        points: Array,
+        own: Array | None = None,
+        folds: Array | None = None,
     ) -> Prediction:
+        """Kriging's prediction at the points, with the factor there."""
         if self._prior == np.inf:
             return prediction
         factor = _factor(self._sums(points, own, folds), self._prior)
         return Gaussian(prediction.mean, prediction.sd * np.sqrt(factor))
 
     def _predict(self, locations: Locations) -> Prediction:
-        return self._scaled(self.inner.predict(locations), locations.coordinates, None)
+        return self.scaled(self.inner.predict(locations), locations.coordinates)
 
     def leave_out(self, indices: Array, folds: Array | None = None) -> Prediction:
-        return self._scaled(
+        return self.scaled(
             self.inner.leave_out(indices, folds), self.samples.coordinates[indices], indices, folds
         )
 

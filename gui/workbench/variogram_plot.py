@@ -110,8 +110,8 @@ class VariogramPlot(Plot):
         painter.setFont(font)
         if curve.azimuth is not None:
             painter.setPen(self.series(index))
-            corner = self.area().bottomRight() - QPointF(3 * line, (index + 0.4) * line)
-            painter.drawText(corner, f"{curve.azimuth:.0f}°")
+            corner = self.area().topLeft() + QPointF(0.5 * line, (index + 1) * line)
+            painter.drawText(corner, f"● {curve.azimuth:.0f}°")
 
     def mousePressEvent(self, event: Any) -> None:
         handles = self.handles()

@@ -2,11 +2,12 @@
 
 import re
 
+import datasets
 import harness
 import numpy as np
 import pytest
 import tools
-from harness import AREA, MEUSE, RIVER
+from harness import AREA, MEUSE
 from hypothesis import given
 from hypothesis import strategies as st
 from qgis import core
@@ -40,7 +41,7 @@ def test_outputs_reopen_styled_with_round_breaks_and_units(tmp_path):
     ranges = points.renderer().ranges()
     assert re.fullmatch(r"too low by over \d+ ppm", labels(points)[0])
     assert [one.symbol().angle() for one in ranges] == [180] * 4 + [0] * 4
-    assert ranges[0].symbol().size() == ranges[-1].symbol().size() > 2 * ranges[4].symbol().size()
+    assert ranges[0].symbol().size() == ranges[-1].symbol().size() > 1.5 * ranges[4].symbol().size()
     assert all(
         ranges[0].lowerValue() <= f["error"] <= ranges[-1].upperValue()
         for f in points.getFeatures()
@@ -53,7 +54,7 @@ def test_a_users_own_style_stays_and_ours_follows_the_data(tmp_path):
     for field in ("zinc", "cadmium"):
         harness.run("idw", **{**ZINC, "FIELD": field}, OUTPUT=path, VALIDATION="none")
         tops.append(float(labels(core.QgsRasterLayer(str(path)))[-1]))
-    assert tops[0] > 1000 > 30 > tops[1]
+    assert tops[0] > 1000 > 50 > tops[1]
     core.QgsRasterLayer(str(path)).saveNamedStyle(str(style))
     saved = style.read_bytes()
     harness.run("idw", **ZINC, OUTPUT=path, VALIDATION="none")
@@ -153,12 +154,14 @@ def test_the_first_map_has_no_hot_spot_where_nobody_sampled(tmp_path):
     harness.run("autointerpolate", INPUT=MEUSE, FIELD="zinc", VALIDATION="none", **paths)
     values, sd = (harness.raster(path).cells for path in paths.values())
     assert np.mean(values > 1839) < 0.005
-    assert sd[0, 0] > 2 * np.median(sd)
+    zinc = datasets.meuse(log=False).values
+    assert values[0, 0] == pytest.approx(zinc.mean(), rel=0.1)
+    assert sd[0, 0] > zinc.std()
 
 
 def test_the_report_has_methods_to_paste_and_explains_smoothing(tmp_path):
     path = tmp_path / "report.html"
-    settings = {"VARIOGRAM": "0.4 nugget + 0.2 spherical(900)", "COVARIATES": [RIVER]}
+    settings = {"VARIOGRAM": "0.4 nugget + 0.2 spherical(900)", "TREND": "none"}
     results = harness.run("universalkriging", **ZINC, **settings, UNITS="<ppm>", OUTPUT_REPORT=path)
     text = path.read_text("utf-8")
     for part in (

@@ -225,11 +225,12 @@ def test_the_ensemble_keeps_five_members_and_no_slight_one():
 
 def test_the_automatic_map_is_the_weighted_mean_of_its_members_quantiles():
     fitted = engine.Automatic().fit(FIELD.with_values(np.exp(0.3 * FIELD.values)).take(slice(80)))
+    places = fitted.samples.coordinates + 0.5
     assert len(fitted.members) > 1
     parts = [
-        one.weight * np.array(one.fitted.predict(PLACES).interval(80)) for one in fitted.members
+        one.weight * np.array(one.fitted.predict(places).interval(80)) for one in fitted.members
     ]
-    assert_allclose(fitted.predict(PLACES).interval(80), sum(parts))
+    assert_allclose(fitted.predict(places).interval(80), sum(parts))
     best = fitted.candidates[0]
     assert best.crps == pytest.approx(
         best.fitted.held_out(np.arange(80)).crps(fitted.samples.values).mean()
@@ -267,3 +268,14 @@ def test_the_gain_at_a_threshold_is_the_expected_fall_in_the_brier_score(transfo
     chosen = list(candidates[proposal.indices])
     levels = [expected([], [], chosen[:count]) for count in range(3)]
     assert_allclose([proposal.start, *proposal.gains], [levels[0], *-np.diff(levels)], rtol=0.01)
+
+
+@pytest.mark.parametrize("transform", ["none", "sqrt", "log"])
+def test_far_from_the_samples_the_automatic_map_has_their_mean_and_at_least_their_spread(transform):
+    field = datasets.field("0.01 nugget + 0.3 exponential(30)", 120, seed=1)
+    samples = field.with_values(np.exp(field.values))
+    fitted = engine.Automatic(transform).fit(samples)
+    far = fitted.predict([[900, 900], [-700, 50]])
+    assert_allclose(far.mean, samples.values.mean(), rtol=0.01)
+    assert far.sd.min() > 0.9 * samples.values.std()
+    assert_allclose(fitted.predict(samples.coordinates).mean, samples.values)

@@ -1,0 +1,73 @@
+"""A map that falls back on the regional level where it knows little more than that.
+
+Kriging with a long range carries the values at a survey's edge far out, and under a logarithm
+its growing variance lifts their mean further: a hot spot where nobody sampled.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core.declustering import declustered_mean
+from ..core.distributions import Gaussian, Prediction, back_transformed
+from ..core.method import Fitted
+from ..core.samples import Locations
+from ..kriging import FittedKriging
+from ..support.arrays import Array
+from ..support.deferred import Deferred
+from ..support.ground import sampled_ground
+from ..support.quadrature import rising_root
+from .local_variance import FittedLocalVariance
+from .transformed import FittedTransformed
+
+#: The fall begins at the kriging variance that this share of the surveyed ground stays below.
+_SURVEYED = 0.7
+#: It ends at the variance of the samples, or at this many times its beginning if that is more.
+_LEAST_SPAN = 1.5
+#: Standard deviations, in those of the samples, at which the regional level is worked out.
+_SPREADS = np.geomspace(0.01, 30, 40)
+
+
+def settled(fitted: Fitted) -> Fitted:
+    """Transformed kriging, made to settle. A trend or a covariate is left to lead the map."""
+    kriging = fitted.find(FittedKriging)
+    plain = kriging and kriging.varies and kriging.problem.design.shape[1] == 1
+    return FittedSettled(fitted) if plain and not fitted.samples.columns else fitted
+
+
+class FittedSettled(Fitted):
+    """Far out, the mean is the declustered one, and the spread at least the samples'."""
+
+    def __init__(self, inner: Fitted) -> None:
+        self._wrap(inner.samples, inner)
+        self._kriging, self._local = inner.part(FittedKriging), inner.find(FittedLocalVariance)
+        self._transform = inner.part(FittedTransformed).transform
+        self._spread = float(self._kriging.samples.values.std())
+        self._start, self._levels = Deferred(self._usual_variance), Deferred(self._regional_levels)
+
+    def _usual_variance(self) -> float:
+        places = sampled_ground(self.samples.coordinates, 200)
+        return float(np.quantile(self._kriging.predict(places).sd ** 2, _SURVEYED))
+
+    def _regional_levels(self) -> Array:
+        """For each spread, the transformed mean that turns back into the regional one."""
+        mean, sds = declustered_mean(self.samples), self._spread * _SPREADS
+        plain = self._transform.forward(np.full(len(sds), mean))
+        reach = 4 * (sds + self._spread)
+        return rising_root(
+            lambda level: self._transform.moments(level, sds)[0] - mean,
+            plain - reach,
+            plain + reach,
+        )
+
+    def _predict(self, locations: Locations) -> Prediction:
+        kriged, start = self._kriging.predict(locations), self._start.get()
+        found = self._local.scaled(kriged, locations.coordinates) if self._local else kriged
+        span = max(self._spread**2, _LEAST_SPAN * start) - start
+        share = np.clip((kriged.sd**2 - start) / span, 0.0, 1.0)
+        if share.any():
+            weight = share**2 * (3 - 2 * share)
+            sd = np.sqrt(found.sd**2 + weight * np.maximum(kriged.sd**2 - found.sd**2, 0.0))
+            pull = np.interp(sd, self._spread * _SPREADS, self._levels.get()) - found.mean
+            found = Gaussian(found.mean + weight * pull, sd)
+        return back_transformed(found, self._transform)
