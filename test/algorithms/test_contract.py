@@ -59,7 +59,8 @@ def test_it_writes_every_file_and_nothing_else(key, tmp_path):
         **outputs,
     )
     assert {name: results[name] for name in outputs} == outputs
-    assert sorted(map(str, tmp_path.iterdir())) == sorted(outputs.values())
+    styles = {str(Path(path).with_suffix(".qml")) for path in outputs.values()}
+    assert set(map(str, tmp_path.iterdir())) - styles == set(outputs.values())
     report = Path(results["OUTPUT_REPORT"]).read_text(encoding="utf-8")
     assert "data:image/png" in report
     assert f"qgis_process run krigbox:{key} -- " in report
