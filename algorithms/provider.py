@@ -11,17 +11,23 @@ from .host import compat
 from .host.address import Address
 from .host.version import VERSION
 from .pipeline.algorithm import ICONS, Algorithm
+from .tools.area_averages import AreaAveragesAlgorithm
 from .tools.auto_interpolate import AutoInterpolateAlgorithm
+from .tools.class_kriging import ClassKrigingAlgorithm
 from .tools.cluster_weighted import ClusterWeightedAlgorithm
+from .tools.cokriging import CokrigingAlgorithm
 from .tools.compare_methods import CompareMethodsAlgorithm
 from .tools.debias import DebiasAlgorithm
 from .tools.decluster import DeclusterAlgorithm
+from .tools.direction_kriging import DirectionKrigingAlgorithm
 from .tools.explore import ExploreAlgorithm
 from .tools.feature_free_kriging import FeatureFreeKrigingAlgorithm
 from .tools.gaussian_process import GaussianProcessAlgorithm
 from .tools.gaussian_simulation import GaussianSimulationAlgorithm
 from .tools.grnn import GrnnAlgorithm
 from .tools.idw import IdwAlgorithm
+from .tools.indicator_kriging import IndicatorKrigingAlgorithm
+from .tools.interpolate_fields import InterpolateFieldsAlgorithm
 from .tools.next_samples import NextSamplesAlgorithm
 from .tools.ordinary_kriging import OrdinaryKrigingAlgorithm
 from .tools.regression_kriging import RegressionKrigingAlgorithm
@@ -32,6 +38,7 @@ from .tools.stratified_kriging import StratifiedKrigingAlgorithm
 from .tools.svr_kriging import SvrKrigingAlgorithm
 from .tools.universal_kriging import UniversalKrigingAlgorithm
 from .tools.variogram import VariogramAlgorithm
+from .tools.zones import ZonesAlgorithm
 from .writing.formats import raster_formats, vector_extensions
 
 ALGORITHMS: tuple[type[Algorithm], ...] = (
@@ -53,9 +60,16 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     FeatureFreeKrigingAlgorithm,
     StratifiedKrigingAlgorithm,
     IdwAlgorithm,
+    CokrigingAlgorithm,
+    IndicatorKrigingAlgorithm,
+    ClassKrigingAlgorithm,
+    DirectionKrigingAlgorithm,
+    AreaAveragesAlgorithm,
+    InterpolateFieldsAlgorithm,
     GaussianSimulationAlgorithm,
     CompareMethodsAlgorithm,
     NextSamplesAlgorithm,
+    ZonesAlgorithm,
 )
 
 

@@ -5,6 +5,7 @@ The names below are the public API, and keep their meaning in every release.
 
 from .core.declustering import cell_weights, scan_cells
 from .core.distributions import Prediction
+from .core.distributions.tabulated import class_chances
 from .core.method import Fitted, Method, Note
 from .core.outliers import find_outliers
 from .core.samples import Covariate, Locations, Samples
@@ -17,18 +18,30 @@ from .covariance import (
     format_variogram,
     parse_variogram,
 )
+from .covariance.coregional import (
+    Coregionalization,
+    format_coregionalization,
+    parse_coregionalization,
+)
+from .covariance.experimental import cross_variogram
 from .design.proposals import propose_samples
 from .exploration.debiasing import debias
 from .fitting import CovarianceFit, VariogramFit
 from .kriging import GaussianProcess, OrdinaryKriging, SimpleKriging, UniversalKriging
 from .learning.som import SelfOrganizingMap
+from .learning.zoning import Zoning
+from .methods.areas import area_averages
 from .methods.automatic import Automatic
 from .methods.bounded import Bounded
 from .methods.cautious import Cautious
 from .methods.censored import Censored
+from .methods.classes import ClassKriging
 from .methods.cluster_weighted import ClusterWeighted
+from .methods.cokriging import Cokriging
 from .methods.confined import Confined
+from .methods.directions import DirectionKriging
 from .methods.feature_free import FeatureFreeKriging
+from .methods.indicator import IndicatorKriging
 from .methods.regression_kriging import RegressionKriging
 from .methods.smoothers import Grnn, InverseDistance
 from .methods.som_kriging import SomKriging
@@ -47,16 +60,21 @@ __all__ = [
     "CancelledError",
     "Cautious",
     "Censored",
+    "ClassKriging",
     "ClusterWeighted",
+    "Cokriging",
     "Confined",
+    "Coregionalization",
     "Covariance",
     "CovarianceFit",
     "Covariate",
+    "DirectionKriging",
     "FeatureFreeKriging",
     "Fitted",
     "GaussianProcess",
     "GaussianSimulation",
     "Grnn",
+    "IndicatorKriging",
     "InverseDistance",
     "KrigboxError",
     "Lags",
@@ -81,13 +99,19 @@ __all__ = [
     "Validation",
     "Variogram",
     "VariogramFit",
+    "Zoning",
+    "area_averages",
     "cell_weights",
+    "class_chances",
     "cross_validate",
+    "cross_variogram",
     "debias",
     "experimental_variogram",
     "find_outliers",
+    "format_coregionalization",
     "format_variogram",
     "monitored",
+    "parse_coregionalization",
     "parse_variogram",
     "propose_samples",
     "scan_cells",

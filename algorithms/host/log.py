@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -39,6 +40,10 @@ class Log:
         """Log a warning for the report."""
         self.tell([Note(text, warning=True)])
 
+    def about(self, subject: str) -> Log:
+        """A log for one of several fields, whose notes come to this one under its name."""
+        return _Part(self, subject)
+
     def explain(self, symptom: str) -> None:
         """Leave out that warning from now on."""
         self.explained.add(symptom)
@@ -60,3 +65,16 @@ class Log:
     def cancelled(self) -> bool:
         """Whether the user has pressed Cancel."""
         return self._feedback.isCanceled()
+
+
+class _Part(Log):
+    def __init__(self, whole: Log, subject: str) -> None:
+        vars(self).update(vars(whole), explained=set())
+        self._whole, self._subject = whole, subject
+
+    def tell(self, notes: Iterable[Note]) -> None:
+        kept = (note for note in notes if note.text not in self.explained)
+        self._whole.tell(replace(note, text=f"{self._subject}: {note.text}") for note in kept)
+
+    def mention(self, text: str) -> None:
+        self._whole.mention(f"{self._subject}: {text}")

@@ -82,17 +82,37 @@ class Field(Text):
 
 @dataclass(frozen=True, eq=False)
 class Fields(Parameter["list[str]"]):
-    """The names of any number of fields of `INPUT`."""
+    """The names of any number of fields of `parent`."""
+
+    parent: str = "INPUT"
+    optional: bool = True
 
     def define(self) -> Any:
         return core.QgsProcessingParameterField(
-            self.name, self.label, None, "INPUT", allowMultiple=True, optional=True
+            self.name, self.label, None, self.parent, allowMultiple=True, optional=self.optional
         )
 
     def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> list[str]:
         parameters = core.QgsProcessingParameters
         reader = getattr(parameters, "parameterAsStrings", None) or parameters.parameterAsFields
         return [name for name in reader(definition, values, context) if name]
+
+
+class _ListedString(core.QgsProcessingParameterString):
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        return isinstance(value, list) or super().checkValueIsAcceptable(value, context)
+
+
+class Names(Parameter["list[str]"]):
+    """A list, or text with semicolons between its items; empty if not given."""
+
+    def define(self) -> Any:
+        return _ListedString(self.name, self.label, optional=True)
+
+    def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> list[str]:
+        given = evaluated(values.get(self.name), context)
+        parts = [] if is_blank(given) else given if isinstance(given, list) else [given]
+        return [item.strip() for part in parts for item in str(part).split(";") if item.strip()]
 
 
 @dataclass(frozen=True, eq=False)

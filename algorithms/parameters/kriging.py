@@ -91,6 +91,14 @@ VARIOGRAM = Text(
         "is then fitted."
     ),
 )
+COREGIONALIZATION = Text(
+    "COREGIONALIZATION",
+    tr("Model as text"),
+    tr(
+        "Each variable's variogram and each pair's, in transformed units, such as a: 9 "
+        "spherical(50); b: 4 spherical(50); a * b: 3 spherical(50). Nothing is then fitted."
+    ),
+)
 NEIGHBOURS = OptionalInteger(
     "NEIGHBOURS",
     tr("Number of neighbours"),

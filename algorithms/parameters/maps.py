@@ -189,6 +189,11 @@ OUTPUT_TRANSFORMED_SD = RasterOutput(
     tr("Uncertainty on the transform's scale"),
     tr("The standard deviation before the transform is undone. It does not grow with the value."),
 )
+OUTPUT_PROBABILITIES = RasterOutput(
+    "OUTPUT_PROBABILITIES",
+    tr("Probabilities"),
+    tr("A band for each threshold, from the lowest, on the side that PROBABILITY_OF names."),
+)
 OUTPUTS = (
     OUTPUT,
     OUTPUT_UNCERTAINTY,

@@ -50,6 +50,8 @@ class Algorithm(QgsProcessingAlgorithm):
     keywords: ClassVar[str] = ""
     #: What the progress bar says once the samples are read.
     step: ClassVar[str] = tr("Analysing the samples")
+    #: Whether its variogram is that of the values, and not of indicators or vectors.
+    models_values: ClassVar[bool] = True
     main: ClassVar[Parameters] = ()
     advanced: ClassVar[Parameters] = ()
     files: ClassVar[tuple[Destination, ...]] = ()

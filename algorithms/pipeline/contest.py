@@ -32,7 +32,8 @@ class _Refitted(Method):
         return self.method.fit(samples)
 
 
-def _method(run: Run, entry: Entry, screening: Screening) -> Method:
+def method_of(run: Run, entry: Entry, screening: Screening) -> Method:
+    """The entry's method under the run's transform and rules."""
     method, kind = entry.make(run[SEED]), run[maps.TRANSFORM]
     if kind != "none":
         method = (
@@ -40,7 +41,7 @@ def _method(run: Run, entry: Entry, screening: Screening) -> Method:
             if isinstance(method, Automatic)
             else Transformed(method, kind)
         )
-    return _Refitted(for_field_data(run, method, screening, kind))
+    return for_field_data(run, method, screening, kind)
 
 
 def compete(
@@ -59,7 +60,7 @@ def compete(
             raise KrigboxError(tr("This method needs covariates. Give rasters or fields."))
         if not entry.covariates and entry.key not in OPEN_TO_COVARIATES:
             samples = samples.without_covariates()
-        method, found = _method(run, entry, screening), []
+        method, found = _Refitted(method_of(run, entry, screening)), []
         if run[maps.VALIDATION] != "none":
             with stage(0.0, 0.9):
                 found = cross_validations(run, trial_of(run, method, samples), places)

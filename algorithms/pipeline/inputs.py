@@ -24,7 +24,8 @@ from .run import Run
 
 def parsing_of(run: Run) -> Parsing:
     """The run's rules for text values."""
-    return Parsing(**run.arguments(*samples.PARSING))
+    below, decimal = run.optional(samples.BELOW_LIMIT), run.optional(samples.DECIMAL)
+    return Parsing(below or "half", run[samples.MISSING_VALUE], decimal or "auto")
 
 
 def survey_of(
@@ -44,13 +45,28 @@ def censored_survey_of(
     run: Run, field: str = "", numeric: Sequence[str] = (), carried: Sequence[str] = ()
 ) -> Survey:
     """The same with the limits left in, for a method that can take them."""
+    return read(run, settings_for(run, field, numeric, carried))
+
+
+def read(run: Run, settings: SurveySettings) -> Survey:
+    """The run's `INPUT`, by those settings."""
+    run.log.announce(tr("Reading the samples"))
+    survey = read_survey(run[samples.INPUT], settings, run.log)
+    run.log.announce(run.algorithm.step)
+    return survey
+
+
+def settings_for(
+    run: Run, field: str = "", numeric: Sequence[str] = (), carried: Sequence[str] = ()
+) -> SurveySettings:
+    """How the run reads `field`, by default `FIELD`."""
     covariates = CovariateSettings(
         run.optional(samples.COVARIATES) or (),
         run.optional(samples.COVARIATE_FIELDS) or (),
         run.optional(samples.CATEGORICAL) or "",
         bool(run.optional(samples.ALL_BANDS)),
     )
-    settings = SurveySettings(
+    return SurveySettings(
         field=field or run[samples.FIELD],
         parsing=parsing_of(run),
         operations=run.operations,
@@ -65,10 +81,6 @@ def censored_survey_of(
         domains=run.optional(samples.DOMAINS),
         domain_field=run.optional(samples.DOMAIN_FIELD) or "",
     )
-    run.log.announce(tr("Reading the samples"))
-    survey = read_survey(run[samples.INPUT], settings, run.log)
-    run.log.announce(run.algorithm.step)
-    return survey
 
 
 def canvas_of(run: Run, survey: Survey, most_cells: int = MOST_CELLS) -> Canvas:

@@ -32,7 +32,7 @@ from .inputs import canvas_of, censored_survey_of, targets_of
 from .outputs import save_report, save_table, units_of
 from .run import Run
 from .screening import for_field_data, screen
-from .surfaces import RASTERS, map_surfaces, require_threshold, surfaces
+from .surfaces import RASTERS, Surface, map_surfaces, require_threshold, surfaces
 
 _REPORT_CELLS = 160
 
@@ -46,6 +46,8 @@ class Interpolator(Algorithm):
     #: The method's own parameters: the few that the dialog shows, and the advanced ones.
     settings: ClassVar[Parameters] = ()
     fine_settings: ClassVar[Parameters] = ()
+    #: How it reads the samples.
+    reading: ClassVar[Parameters] = READING
     #: Whether it can weigh samples by their errors.
     takes_errors: ClassVar[bool] = True
     extra_files: ClassVar[tuple[Destination, ...]] = ()
@@ -53,15 +55,7 @@ class Interpolator(Algorithm):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        cls.main = (
-            INPUT,
-            FIELD,
-            maps.CELL_SIZE,
-            maps.MASK,
-            cls.transform,
-            *cls.settings,
-            maps.UNITS,
-        )
+        cls.main = (INPUT, FIELD, maps.CELL_SIZE, maps.MASK, cls.transform, *cls.settings)
         advanced = (
             *cls.fine_settings,
             *maps.GRID,
@@ -70,7 +64,7 @@ class Interpolator(Algorithm):
             *(ERROR_FIELD,) * cls.takes_errors,
             WEIGHT_FIELD,
             OUTLIERS,
-            *READING,
+            *cls.reading,
         )
         cls.advanced = tuple(one for one in advanced if one not in cls.main)
         cls.files = (*maps.OUTPUTS, *cls.extra_files, maps.OUTPUT_TRANSFORMED_SD)
@@ -103,9 +97,13 @@ class Interpolator(Algorithm):
         """The method under the run's transform."""
         return method if run[self.transform] == "none" else Transformed(method, run[self.transform])
 
+    def more_surfaces(self, run: Run, outcome: Outcome) -> list[Surface]:
+        """The method's own rasters that are asked for."""
+        return []
+
     def draw(self, run: Run, outcome: Outcome, canvas: Canvas) -> None:
         """Compute the rasters."""
-        chosen = surfaces(run, outcome.fitted)
+        chosen = [*surfaces(run, outcome.fitted), *self.more_surfaces(run, outcome)]
         outcome.maps = map_surfaces(run, canvas, chosen, outcome.fitted.predict)
 
     def canvas(self, run: Run, survey: Survey) -> Canvas | None:

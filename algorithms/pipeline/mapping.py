@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Callable
 
@@ -13,11 +13,11 @@ from ...engine.support.arrays import Array
 from ...engine.support.language import tr
 from ...engine.support.parallel import parallel_stream
 from ..host.address import Address
-from ..reading.canvas import Canvas, Tile
+from ..reading.canvas import Canvas, Sheet, Tile
 from ..reading.grid import Window
 from ..writing.preview import Preview
 from ..writing.rasters import as_cells
-from ..writing.styles import raster_style
+from ..writing.styles import class_style, raster_style
 from .outputs import deliver_raster, open_raster, units_of
 from .run import Run
 
@@ -35,6 +35,10 @@ class Map:
     in_units: bool = True
     #: The layer's name after the field's, if the title is too long for that.
     short: str = ""
+    #: The names of its bands if it has several. The title and the preview are the first one's.
+    bands: Sequence[str] = ()
+    #: For a map of classes, their names by their codes.
+    classes: Mapping[int, str] | None = None
 
 
 def headed(title: str, units: str) -> str:
@@ -45,20 +49,24 @@ def headed(title: str, units: str) -> str:
 class MapWriter:
     """The files and previews of several maps."""
 
-    def __init__(self, run: Run, canvas: Canvas, maps: Sequence[Map]) -> None:
+    def __init__(self, run: Run, canvas: Sheet, maps: Sequence[Map]) -> None:
         self._run, self._maps, self._precise = run, maps, canvas.precise
         self.previews = [Preview(canvas.grid) for _ in maps]
         self._files = [
-            open_raster(run, one.address, canvas, [one.title]) if one.address else None
+            open_raster(run, one.address, canvas, [*one.bands] or [one.title], one.classes)
+            if one.address
+            else None
             for one in maps
         ]
 
     def write(self, window: Window, layers: Sequence[Array]) -> None:
         """Write one window of every map."""
         for values, preview, file in zip(layers, self.previews, self._files):
-            preview.add(window, as_cells(values, self._precise))
-            if file:
-                file.write(window, values)
+            bands = np.atleast_2d(values)
+            preview.add(window, as_cells(bands[0], self._precise))
+            for number, band in enumerate(bands, 1):
+                if file:
+                    file.write(window, band, number)
 
     def finish(self) -> list[Preview]:
         """Close the files, and arrange for their layers to load named and styled."""
@@ -70,6 +78,7 @@ class MapWriter:
             file.finish()
             units = units_of(self._run) * one.in_units
             style = raster_style(preview.values(), one.ramp, units, headed(one.title, units))
+            style = class_style(one.classes, style.heading) if one.classes else style
             deliver_raster(self._run, one.name, one.address, one.short or one.title, style, -rank)
         return self.previews
 
@@ -90,8 +99,9 @@ def write_maps(
     """`compute` gives each map's values at some locations, and runs on several threads."""
 
     def work(tile: Tile) -> tuple[Window, list[Array]]:
-        layers = compute(tile.locations) if len(tile.locations) else [np.empty(0)] * len(maps)
-        return tile.window, [tile.spread(values) for values in layers]
+        empty = [np.empty((len(one.bands) or 1, 0)) for one in maps]
+        layers = compute(tile.locations) if len(tile.locations) else empty
+        return tile.window, [np.array([*map(tile.spread, np.atleast_2d(one))]) for one in layers]
 
     writer = MapWriter(run, canvas, maps)
     for window, layers in parallel_stream(work, canvas.tiles(), canvas.grid.window_count):

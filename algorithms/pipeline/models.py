@@ -44,7 +44,7 @@ def read_variogram(run: Run, survey: Survey, lags: Lags | None = None) -> Variog
     text = (run.optional(VARIOGRAM) or "").strip()
     if text:
         variogram = parse_variogram(text)
-        if run[TRANSFORM] == "auto":
+        if run.optional(TRANSFORM) == "auto" and run.algorithm.models_values:
             raise KrigboxError(
                 tr(
                     "A given variogram is in the units of one transform, so the transform cannot "
@@ -52,7 +52,8 @@ def read_variogram(run: Run, survey: Survey, lags: Lags | None = None) -> Variog
                 )
             )
         survey.space.require_plane(not variogram.isotropic)
-        _check_units(run, survey, variogram)
+        if run.algorithm.models_values:
+            _check_units(run, survey, variogram)
         return variogram
     survey.space.require_plane(run[RATIO] != 1 and (run[AZIMUTH], run[RATIO]) != (None, None))
     return VariogramFit(
@@ -89,13 +90,13 @@ def kriging_settings(run: Run, survey: Survey) -> dict[str, Any]:
     return {
         "variogram": read_variogram(run, survey),
         "sectors": read_sectors(run),
-        **run.arguments(NEIGHBOURS, RADIUS, MEASUREMENT_ERROR),
+        **run.arguments(*(one for one in (NEIGHBOURS, RADIUS, MEASUREMENT_ERROR) if one in run)),
     }
 
 
 def read_sectors(run: Run) -> int:
     """The number of sectors that share the neighbours."""
-    return run[SECTORS] or 1
+    return run.optional(SECTORS) or 1
 
 
 def read_mean(run: Run, survey: Survey) -> float | None:

@@ -15,7 +15,7 @@ from ..host.address import Address
 from ..parameters.maps import OUTPUT_REPORT, UNITS
 from ..parameters.outputs import VectorOutput
 from ..parameters.samples import FIELD, INPUT
-from ..reading.canvas import Canvas
+from ..reading.canvas import Sheet
 from ..reading.features import Points
 from ..reports.page import Page
 from ..writing.failures import unwritable
@@ -82,6 +82,12 @@ def save_points(
         _save(run, output, address, point_table(points, columns, reorder), style)
 
 
+def save_features(run: Run, output: VectorOutput, table: Table, style: Style | None) -> None:
+    """Write a table that is ready. Does nothing if skipped."""
+    if address := run[output]:
+        _save(run, output, address, table, style)
+
+
 def _save(
     run: Run, output: VectorOutput, address: Address, table: Table, style: Style | None
 ) -> None:
@@ -110,12 +116,19 @@ def _save(
     )
 
 
-def open_raster(run: Run, address: Address, canvas: Canvas, names: list[str]) -> RasterFile:
+def open_raster(
+    run: Run,
+    address: Address,
+    canvas: Sheet,
+    names: list[str],
+    classes: Mapping[int, str] | None = None,
+) -> RasterFile:
     """A raster with a band for each name, which records how it was made."""
     known = {name: v for name, v in run.results.items() if name.startswith("FITTED") and v}
     settings = {name: ";".join(texts) for name, texts in settings_of(run).items()}
     facts = {"ALGORITHM": run.algorithm.id(), **settings, **known}
     metadata = {f"KRIGBOX_{name}": value for name, value in facts.items()}
+    metadata.update({f"KRIGBOX_CLASS_{code}": name for code, name in (classes or {}).items()})
     precise = canvas.precise and holds_double_precision(address, canvas.grid, run.staging)
     if canvas.precise and not precise:
         run.log.warn(
@@ -125,7 +138,10 @@ def open_raster(run: Run, address: Address, canvas: Canvas, names: list[str]) ->
                 name=address.file.name,
             )
         )
-    return RasterFile(address, canvas.grid, names, metadata, run.staging, precise)
+    file = RasterFile(address, canvas.grid, names, metadata, run.staging, precise)
+    if classes:
+        file.name_classes(classes)
+    return file
 
 
 def save_report(run: Run, page: Page) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Mapping
 from typing import Any, TypeVar, cast
@@ -52,6 +53,13 @@ class Run:
 
     def __setitem__(self, output: Destination, address: Address) -> None:
         self._read[output.name] = address
+
+    def about(self, field: Parameter[str], name: str) -> Run:
+        """The same run for one of several fields. It shares the outputs, but not the results."""
+        part = copy.copy(self)
+        part._read, part.log = {**self._read, field.name: name}, self.log.about(name)
+        part.results = dict(self.results)
+        return part
 
     def optional(self, parameter: Parameter[T]) -> T | None:
         """The value of a parameter that this algorithm may not have."""

@@ -36,9 +36,8 @@ from .screening import Screening
 
 def trial_of(run: Run, method: Method, samples: Samples) -> Trial:
     """The method and samples under the run's settings for validation."""
-    return Trial(
-        method, samples, **run.arguments(maps.FOLDS, SEED, maps.STATISTIC, maps.CONFIDENCE)
-    )
+    named = (one for one in (maps.FOLDS, SEED, maps.STATISTIC, maps.CONFIDENCE) if one in run)
+    return Trial(method, samples, **run.arguments(*named))
 
 
 def cross_validations(
@@ -65,23 +64,34 @@ def give_scores(run: Run, validations: Sequence[Validation]) -> None:
             run.give(score.name, value)
 
 
-def validate(run: Run, method: Method, outcome: Outcome) -> list[Validation]:
-    """Cross-validate, and return the scores. A default validation that cannot run is a warning."""
+def attempt(
+    run: Run, method: Method, outcome: Outcome, places: Array | None = None
+) -> list[Validation]:
+    """The run's rows, by default for its map. A default validation that cannot run is a warning."""
     scheme, survey = run[maps.VALIDATION], outcome.survey
     if scheme == "none":
         return []
     run.log.announce(tr("Cross-validating"))
-    places = survey.samples.coordinates
-    if scheme in ("auto", "map"):
-        places = mapped_places(run, survey, outcome.canvas)
-    try:
-        found = cross_validations(
-            run, trial_of(run, method, survey.samples), places, outcome.fitted
+    if places is None:
+        mapped = scheme in ("auto", "map")
+        places = (
+            mapped_places(run, survey, outcome.canvas) if mapped else survey.samples.coordinates
         )
+    try:
+        return cross_validations(run, trial_of(run, method, survey.samples), places, outcome.fitted)
     except KrigboxError as error:
         if scheme != "auto":
             raise
         run.log.warn(tr("There is no validation, because a fold failed: {error}", error=error))
+        return []
+
+
+def validate(
+    run: Run, method: Method, outcome: Outcome, places: Array | None = None
+) -> list[Validation]:
+    """Cross-validate a quantity, give the scores and the verdict, and return the rows."""
+    found, survey = attempt(run, method, outcome, places), outcome.survey
+    if not found:
         return []
     give_scores(run, found)
     if found[0].metrics.n < len(survey.samples):

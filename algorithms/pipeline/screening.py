@@ -13,6 +13,7 @@ from ...engine import (
     Cautious,
     Censored,
     Confined,
+    IndicatorKriging,
     Method,
     find_outliers,
     parse_variogram,
@@ -20,7 +21,7 @@ from ...engine import (
 from ...engine.support.arrays import Array
 from ...engine.support.language import tr
 from ..parameters import maps
-from ..parameters.kriging import VARIOGRAM
+from ..parameters.kriging import COREGIONALIZATION, VARIOGRAM
 from ..parameters.samples import OUTLIERS
 from ..reading.survey import Survey
 from .run import Run
@@ -50,6 +51,10 @@ def _given_variogram(run: Run) -> str:
     return (run.optional(VARIOGRAM) or "").strip()
 
 
+def _given_model(run: Run) -> bool:
+    return bool(_given_variogram(run) or (run.optional(COREGIONALIZATION) or "").strip())
+
+
 def screen(run: Run, survey: Survey, mapped: bool = True) -> Screening:
     """Find the outliers and name them. Without a map, to confine them is to leave them out."""
     rule, outliers = run[OUTLIERS], find_outliers(survey.samples)
@@ -63,22 +68,22 @@ def screen(run: Run, survey: Survey, mapped: bool = True) -> Screening:
     if rule == "remove":
         run.log.warn(found + " " + tr("They are removed, as OUTLIERS asks."))
         return Screening(survey, outliers, survey.take(~outliers), False)
-    if _given_variogram(run):
-        done = tr("With a given VARIOGRAM they are used like any value.")
+    if _given_model(run):
+        done = tr("With a given model they are used like any value.")
     elif mapped:
         done = tr("They have no part in the fit, and each shows only on the ground nearest to it.")
     else:
         done = tr("They have no part in the fit.")
     remedy = tr("Check them, and correct them or set OUTLIERS to remove or keep.")
     run.log.warn(f"{found} {done} {remedy}")
-    acts = not _given_variogram(run)
+    acts = not _given_model(run)
     used = survey.take(~outliers) if acts and not mapped else survey
     return Screening(survey, outliers, used, acts and mapped)
 
 
 def censored(run: Run, method: Method, survey: Survey, transform: str) -> Method:
     """The method, able to take the survey's limits."""
-    if not survey.samples.censored or isinstance(method, Automatic):
+    if not survey.samples.censored or isinstance(method, (Automatic, IndicatorKriging)):
         return method
     text = _given_variogram(run)
     return Censored(method, transform, parse_variogram(text) if text else None)

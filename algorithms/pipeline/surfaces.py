@@ -26,10 +26,12 @@ RASTERS = (
     maps.OUTPUT_PROBABILITY,
     *maps.TREND_OUTPUTS,
     maps.OUTPUT_TRANSFORMED_SD,
+    maps.OUTPUT_PROBABILITIES,
 )
 _SHORT_NAMES: dict[Destination, str] = {
     maps.OUTPUT_LOWER: tr("lower bound"),
     maps.OUTPUT_UPPER: tr("upper bound"),
+    maps.OUTPUT_PROBABILITIES: tr("probabilities"),
     maps.OUTPUT_TRANSFORMED_SD: tr("transformed SD"),
 }
 
@@ -42,6 +44,8 @@ class Surface:
     title: str
     ramp: str
     values: Callable[[Prediction, Locations], Array]
+    #: The names of its bands if it has several, for which `values` then has a row each.
+    bands: Sequence[str] = ()
 
 
 def require_threshold(run: Run) -> None:
@@ -122,8 +126,9 @@ def described(run: Run, chosen: Sequence[Surface]) -> list[Map]:
             run[one.output],
             one.title,
             one.ramp,
-            one.output not in (maps.OUTPUT_PROBABILITY, maps.OUTPUT_TRANSFORMED_SD),
+            one.ramp != "probability" and one.output is not maps.OUTPUT_TRANSFORMED_SD,
             _SHORT_NAMES.get(one.output, ""),
+            one.bands,
         )
         for one in chosen
     ]

@@ -13,7 +13,14 @@ _FIT = "MODEL ANISOTROPY NUGGET PARTIAL_SILL PRACTICAL_RANGE AZIMUTH RATIO SMOOT
 _KRIGING = f"VARIOGRAM {_FIT} NEIGHBOURS SECTORS RADIUS MEASUREMENT_ERROR"
 _CELLS = "CELL_SIZE MINIMUM_SIZE MAXIMUM_SIZE ORIGINS Y_RATIO"
 #: Where the weights of the samples shape a mean or a distribution, whatever the transform.
-_WEIGHING = ("simplekriging", "gaussiansimulation", "comparemethods", "explore", "debias")
+_WEIGHING = (
+    "simplekriging",
+    "gaussiansimulation",
+    "comparemethods",
+    "explore",
+    "debias",
+    "indicatorkriging",
+)
 
 
 def _conflicts(key: str, given: dict[str, Any]) -> Iterator[tuple[Any, str, str]]:
@@ -32,6 +39,8 @@ def _conflicts(key: str, given: dict[str, Any]) -> Iterator[tuple[Any, str, str]
     yield get("KRIGE_RESIDUALS") is False, _KRIGING, tr("KRIGE_RESIDUALS is off")
     yield get("DOMAIN_MODEL", "kriging") != "kriging", _KRIGING, chosen("DOMAIN_MODEL")
     yield get("VARIOGRAM", "").strip(), _FIT, filled("VARIOGRAM")
+    yield get("COREGIONALIZATION", "").strip(), _FIT, filled("COREGIONALIZATION")
+    yield key == "indicatorkriging", "TRANSFORM", tr("Indicators are the same under any transform")
     yield get("RATIO") == 1, "AZIMUTH", tr("RATIO is 1")
     directed = get("RATIO") != 1 and (get("AZIMUTH"), get("RATIO")) != (None, None)
     yield directed, "ANISOTROPY", tr("AZIMUTH or RATIO is given")
@@ -53,7 +62,7 @@ def _conflicts(key: str, given: dict[str, Any]) -> Iterator[tuple[Any, str, str]
 def _idle(run: Run, given: dict[str, Any]) -> Iterator[tuple[Any, str, str]]:
     """The same for outputs that are skipped, which a script may well do on purpose."""
     if "OUTPUT_PROBABILITY" in given and not given["OUTPUT_PROBABILITY"]:
-        unasked = "OUTPUT_AREAS" not in given
+        unasked = not {"OUTPUT_AREAS", "OUTPUT_PROBABILITIES"} & set(given)
         yield unasked, "THRESHOLD PROBABILITY_OF", tr("OUTPUT_PROBABILITY is skipped")
     rasters = [one for one in run.algorithm.files if isinstance(one, RasterOutput)]
     mapless = rasters and not run.wants(*rasters) and not given.get("OUTPUT_REPORT")

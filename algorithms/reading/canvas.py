@@ -17,7 +17,7 @@ from ...engine.support.language import tr
 from ...engine.support.packages import spatial
 from ..host.layers import RasterSource, VectorSource
 from ..host.log import Log
-from .grid import Window, box_of, round_size
+from .grid import Grid, Window, box_of, round_size
 from .layout import adopt_grid, lay_out_grid
 from .polygons import Polygons
 from .survey import Survey
@@ -103,7 +103,16 @@ def _place(corners: Array) -> str:
     return "({:.6g}, {:.6g})".format(*corners.reshape(-1, 2).mean(axis=0))
 
 
-class Canvas:
+@dataclass(eq=False)
+class Sheet:
+    """What a raster is written on."""
+
+    grid: Grid
+    #: Whether single precision would blur the differences between the values.
+    precise: bool = False
+
+
+class Canvas(Sheet):
     """The grid with its mask, and what the method needs to know at each cell."""
 
     def __init__(self, survey: Survey, settings: CanvasSettings, log: Log) -> None:
@@ -133,7 +142,6 @@ class Canvas:
             self._warn_if_remote(log)
         self._sites = Sites(survey.samples.coordinates)
         self._tree = search_tree(survey.samples.coordinates) if settings.max_distance else None
-        #: Whether single precision would blur the differences between the values.
         self.precise = needs_double_precision(survey.samples.values)
         self._hull = self._hull_sides() if settings.clip_to_samples else None
         self._domains = survey.domains.in_crs(crs) if survey.domains else None

@@ -79,9 +79,7 @@ def warn_of_meaning(samples: Samples, points: Points, field: str, log: Log) -> N
         log.warn(
             tr(
                 "'{name}' has only {count} distinct whole numbers, which look like class codes. "
-                "Values between two codes mean nothing. If they are classes, map a field that is 1 "
-                "for one class and 0 for the rest, with MINIMUM 0 and MAXIMUM 1: that gives its "
-                "probability.",
+                "Values between two codes mean nothing. If they are classes, use 'Class kriging'.",
                 name=field,
                 count=len(np.unique(values)),
             )
@@ -91,11 +89,10 @@ def warn_of_meaning(samples: Samples, points: Points, field: str, log: Log) -> N
             tr(
                 "The values of '{name}' look like directions: neighbours lie on both sides of the "
                 "point where {period} degrees wrap round, and their mean points the wrong way. "
-                "Make the fields sin(radians({angle})) and cos(radians({angle})) in the Field "
-                "calculator, map each, and take the direction from the two maps.",
+                "Use 'Direction kriging'{axial}.",
                 name=field,
                 period=period,
-                angle=f'"{field}"' if period == 360 else f'2 * "{field}"',
+                axial=tr(" with AXIAL") * (period == 180),
             )
         )
 

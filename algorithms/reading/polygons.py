@@ -39,7 +39,7 @@ def polygon_geometry(polygons: list[Rings]) -> Any:
     return geometry
 
 
-def _valid_parts(geometry: Any, densify: bool) -> Iterator[Rings]:
+def valid_parts(geometry: Any, densify: bool) -> Iterator[Rings]:
     """Each part is mended on its own, so that parts which overlap do not cancel."""
     geometry.convertToStraightSegment()
     for part in geometry.asGeometryCollection():
@@ -78,7 +78,7 @@ class Polygons:
             checkpoint()
             label = feature.id() if index is None else feature.attribute(index)
             code = codes.setdefault("NULL" if compat.is_null(label) else str(label), len(codes))
-            for rings in _valid_parts(feature.geometry(), not same_crs(own, crs)):
+            for rings in valid_parts(feature.geometry(), not same_crs(own, crs)):
                 moved = [space.outline(ring, own, crs) for ring in rings]
                 if len(moved[0]) > 3:
                     self.parts.append((code, [ring for ring in moved if len(ring) > 3]))

@@ -12,11 +12,12 @@ from ...engine.support.language import tr
 from ...engine.support.progress import checkpoint
 from ..host.layers import VectorSource
 from ..host.log import Log
+from .classes import class_names, read_classes
 from .covariates import Covariates
 from .errors import read_errors
 from .features import HEIGHT, Points, read_points
 from .meaning import totals, warn_of_meaning
-from .numbers import read_numbers
+from .numbers import Numbers, read_numbers
 from .plausibility import check_coordinates, warn_of_oddities
 from .polygons import Polygons
 from .replicates import merged
@@ -38,13 +39,12 @@ def read_survey(source: VectorSource, settings: SurveySettings, log: Log) -> Sur
     _count(log, ~placed, tr("no geometry"))
     points = points.take(placed)
     checkpoint()
-    found = read_numbers(points, field, parsing, log, settings.flags)
-    if field == HEIGHT and not np.nan_to_num(found.values).any():
-        raise KrigboxError(_no_field(source))
+    found, classes = _read_values(points, field, settings, log)
     numbers = {
         name: read_numbers(points, name, parsing.substituting, log).values for name in numeric
     }
-    usable = ~_rows_of_totals(log, points, found.values)
+    quantity = settings.kind == "quantity"
+    usable = ~_rows_of_totals(log, points, found.values * quantity)
     for name, column in {field: found.values, **numbers}.items():
         _count(log, usable & np.isnan(column), tr("no value of '{name}'", name=name))
         usable &= ~np.isnan(column)
@@ -93,6 +93,7 @@ def read_survey(source: VectorSource, settings: SurveySettings, log: Log) -> Sur
         single,
         numbers,
         settings.field or "Z",
+        classes,
     )
     checkpoint()
     survey = merged(survey, settings.duplicates, log) if settings.duplicates else survey
@@ -106,8 +107,21 @@ def read_survey(source: VectorSource, settings: SurveySettings, log: Log) -> Sur
         )
     )
     warn_of_oddities(survey.samples, survey.points, space, log)
-    warn_of_meaning(survey.samples, survey.points, survey.field, log)
+    if quantity:
+        warn_of_meaning(survey.samples, survey.points, survey.field, log)
     return _by_place(survey)
+
+
+def _read_values(
+    points: Points, field: str, settings: SurveySettings, log: Log
+) -> tuple[Numbers, tuple[str, ...]]:
+    if settings.kind == "classes":
+        classes = class_names(points, field, settings.parsing, log)
+        return read_classes(points, field, settings.parsing, classes), classes
+    found = read_numbers(points, field, settings.parsing, log, settings.flags)
+    if field == HEIGHT and not np.nan_to_num(found.values).any():
+        raise KrigboxError(_no_field(points.source))
+    return found, ()
 
 
 def _by_place(survey: Survey) -> Survey:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Callable
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from ..host.log import Log
 from .dates import varying_date
 from .duplicates import merge_measurements, merge_values, replicates
 from .survey import Survey
+
+#: From the samples and the number of each one's place, the value and any weight of each place.
+Merge = Callable[[Samples, Array], "tuple[Array, Array | None]"]
 
 
 def merged(survey: Survey, rule: str, log: Log) -> Survey:
@@ -72,6 +76,24 @@ def merged(survey: Survey, rule: str, log: Log) -> Survey:
             name: merge_values(column, place, rule) for name, column in survey.numbers.items()
         },
     )
+
+
+def merged_by(survey: Survey, merge: Merge, log: Log) -> Survey:
+    """The same for values that have no plain mean."""
+    first, place = replicates(survey.samples.coordinates)
+    if len(first) == len(place):
+        return survey
+    log.inform(
+        tr(
+            "{count} coincident points were merged into {places} sample(s).",
+            count=(np.bincount(place)[place] > 1).sum(),
+            places=(np.bincount(place) > 1).sum(),
+        )
+    )
+    kept = survey.take(first)
+    values, weights = merge(survey.samples, place)
+    samples = replace(kept.samples, values=values, weights=weights)
+    return replace(kept, samples=samples, replicates=np.bincount(place))
 
 
 def _settled_limits(samples: Samples, place: Array) -> tuple[Array, Array | None]:

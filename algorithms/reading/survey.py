@@ -39,6 +39,8 @@ class SurveySettings:
     covariates: CovariateSettings = _NO_COVARIATES
     domains: Any = None
     domain_field: str = ""
+    #: What the field holds: a `quantity`, `classes` or `angles`.
+    kind: str = "quantity"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,8 @@ class Survey:
     numbers: dict[str, Array]
     #: The values' name for the user.
     field: str
+    #: For classes, their names. The values then number them from 0.
+    classes: tuple[str, ...] = ()
 
     def take(self, rows: Array) -> Survey:
         """The chosen samples."""

@@ -11,6 +11,7 @@ from ...engine.support.arrays import Array, diameter
 from ...engine.support.language import tr
 from ..host.layers import VectorSource
 from ..host.log import Log
+from .classes import read_classes
 from .features import Points, read_points
 from .numbers import Numbers, Parsing, read_numbers
 from .plausibility import check_degrees
@@ -57,7 +58,11 @@ def read_locations(
             )
         )
     _warn_if_remote(log, survey, locations.coordinates[usable], source.name)
-    observed = read_numbers(points, field, parsing, log) if field else None
+    observed = None
+    if field and survey.classes:
+        observed = read_classes(points, field, parsing, survey.classes)
+    elif field:
+        observed = read_numbers(points, field, parsing, log)
     if observed is not None and np.isnan(observed.values).any():
         log.inform(
             tr(

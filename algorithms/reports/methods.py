@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ...engine import Variogram
 from ...engine.kriging import FittedKriging
 from ...engine.methods.automatic import FittedAutomatic
+from ...engine.methods.cokriging import FittedCokriging
 from ...engine.methods.confined import FittedConfined
 from ...engine.methods.transformed import FittedTransformed
 from ...engine.support.language import tr
@@ -52,13 +53,19 @@ _SOURCES = {
     "svrkriging": ("Smola and Schölkopf, 2004", _KRIGING),
     "regressionkriging": ("Hengl et al., 2007",),
     "featurefreekriging": ("Luo et al., 2025",),
+    "cokriging": ("Goovaerts, 1997",),
+    "indicatorkriging": ("Deutsch and Journel, 1998",),
+    "classkriging": ("Goovaerts, 1997",),
     "stratifiedkriging": ("Goovaerts, 1997",),
 }
 
 
-def methods_section(page: Page, outcome: Outcome) -> None:
-    """What was done, in the past tense, with the works that it cites."""
-    text = " ".join((*_data(outcome), *_model(outcome), *_accuracy(outcome)))
+def methods_section(page: Page, outcome: Outcome, accuracy: Sequence[str] = ()) -> None:
+    """What was done, in the past tense, with the works that it cites.
+
+    `accuracy` takes the place of the sentences on the usual scores.
+    """
+    text = " ".join((*_data(outcome), *_model(outcome), *(accuracy or _accuracy(outcome))))
     page.heading(tr("Methods, for your own report"))
     page.text(text)
     page.items(entry for key, entry in _REFERENCES.items() if key in text)
@@ -109,6 +116,11 @@ def _model(outcome: Outcome) -> Iterator[str]:
         yield tr(
             "Candidate models were weighted by cross-validation, and these were combined: {names}.",
             names="; ".join(members),
+        )
+    if joint := fitted.find(FittedCokriging):
+        yield tr(
+            "A linear model of coregionalization joined it with {names}.",
+            names=", ".join(joint.model.names[1:]),
         )
     if kriging := fitted.find(FittedKriging):
         yield tr(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -88,6 +89,22 @@ def draw_raster(
             linewidths=0.3,
         )
     axes.set(xlim=(left, right), ylim=(bottom, top))
+    as_map(axes, title, (top + bottom) / 2 if preview.grid.crs.isGeographic() else 0.0)
+
+
+def draw_class_map(axes: Any, preview: Preview, classes: Mapping[int, str], title: str) -> None:
+    """A raster of codes, in the colours that QGIS gives them."""
+    (left, bottom), (right, top) = preview.grid.box
+    picture = np.zeros((*preview.cells.shape, 4))
+    for index, (code, name) in enumerate(classes.items()):
+        colour = class_colour(index)
+        picture[preview.cells == code] = (
+            np.frombuffer(bytes.fromhex(colour[1:] + "ff"), np.uint8) / 255
+        )
+        axes.scatter([], [], marker="s", color=colour, label=literal(name) or "–")
+    axes.imshow(picture, extent=(left, right, bottom, top), interpolation="nearest")
+    if len(classes) <= len(_CLASSES):
+        axes.legend(fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     as_map(axes, title, (top + bottom) / 2 if preview.grid.crs.isGeographic() else 0.0)
 
 

@@ -9,12 +9,14 @@ import numpy as np
 from ...engine.support.arrays import Array
 
 #: Nine even steps along viridis and magma (Smith and van der Walt, CC0), which are perceptually
-#: uniform; Brewer's yellow to red; and a blue to red ramp that is lightest at zero.
+#: uniform; Brewer's yellow to red; a blue to red ramp that is lightest at zero; and twilight
+#: (Bechtold, CC0), which ends as it begins.
 RAMPS = {
     "value": "440154 472d7b 3b528b 2c728e 21918c 28ae80 5ec962 addc30 fde725",
     "uncertainty": "000004 1d1147 51127c 832681 b73779 e75263 fc8961 fec488 fcfdbf",
     "probability": "ffffcc ffeda0 fed976 feb24c fd8d3c fc4e2a e31a1c bd0026 800026",
     "difference": "1f4e8c 4a7db5 86abd2 c3d6e8 f6f6f4 f0cbb9 e0967c c45f48 9a2620",
+    "direction": "e2d9e2 95b5c7 6276ba 592a8f 2f1436 741e4f b25652 cca389 e2d9e2",
 }
 #: Okabe and Ito's colours, and then some of Tol's.
 _CLASSES = "0072b2 e69f00 009e73 cc79a7 56b4e9 d55e00 f0e442 555555 332288 882255 999933 dddddd"
@@ -24,7 +26,7 @@ _LEEWAY = 0.45
 
 def colours(ramp: str) -> list[str]:
     """The ramp's colours from low to high."""
-    return ["#" + colour for colour in RAMPS[ramp].split()]
+    return ["#" + colour for colour in RAMPS["direction" if ramp == "axis" else ramp].split()]
 
 
 def class_colours() -> list[str]:
@@ -65,6 +67,8 @@ def stops(values: Array, ramp: str) -> Array:
     even = np.linspace(0.0, 1.0, 9)
     if ramp == "probability":
         return np.array([0, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 1])
+    if ramp in ("direction", "axis"):
+        return even * (360 if ramp == "direction" else 180)
     if ramp == "difference":
         step = float(np.quantile(np.abs(values), 0.99) or 1.0) / 4
         return np.arange(-4, 5) * roundest(0.8 * step, 1.4 * step, step)
@@ -79,7 +83,7 @@ def stops(values: Array, ramp: str) -> Array:
 
 def stop_labels(levels: Array) -> list[str]:
     """The levels with the fewest digits that tell them apart."""
-    for digits in range(3, 14):
+    for digits in range(4, 14):
         labels = [f"{float(f'{level:.{digits}g}'):.14g}" for level in levels]
         if len(set(labels)) == len(labels):
             break

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -129,6 +130,12 @@ class RasterFile:
                 options,
             )
             _describe(self._dataset, grid, names, metadata)
+
+    def name_classes(self, classes: Mapping[int, str]) -> None:
+        """For other programs, which know names only for small codes."""
+        if min(classes) >= 0 and max(classes) < 1000:
+            names = [classes.get(code, "") for code in range(max(classes) + 1)]
+            self._dataset.GetRasterBand(1).SetCategoryNames(names)
 
     def write(self, window: Window, values: Array, band: int = 1) -> None:
         """Write one window, NaN as NoData."""

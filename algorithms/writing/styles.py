@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Callable
 
@@ -60,6 +61,9 @@ def raster_style(values: Array, ramp: str, units: str = "", heading: str = "") -
     levels = stops(values, ramp)
     labels = [f"{label} {units}".strip() for label in stop_labels(levels)]
     labels = _risk_labels(levels) if ramp == "probability" else labels
+    if ramp in ("direction", "axis"):
+        points = tr("N NE E SE S SW W NW N").split()
+        labels = [f"{v:g}° {'' if v % 45 else points[int(v // 45)]}".strip() for v in levels]
 
     def renderer(provider: Any) -> Any:
         palette = [QColor(colour) for colour in colours(ramp)]
@@ -80,6 +84,17 @@ def raster_style(values: Array, ramp: str, units: str = "", heading: str = "") -
         made.setClassificationMin(low)
         made.setClassificationMax(high)
         return made
+
+    return Style(renderer, heading=heading)
+
+
+def class_style(classes: Mapping[int, str], heading: str) -> Style:
+    """A colour and a name for each code of band 1."""
+
+    def renderer(provider: Any) -> Any:
+        kind = core.QgsPalettedRasterRenderer
+        colours = (QColor(class_colour(index)) for index in range(len(classes)))
+        return kind(provider, 1, list(map(kind.Class, classes, colours, classes.values())))
 
     return Style(renderer, heading=heading)
 
@@ -166,6 +181,17 @@ def marked(style: Style | None = None) -> Style:
             symbol.setSize(4.5)
             symbol.symbolLayer(0).setShape(compat.DIAMOND)
         return made
+
+    return Style(renderer, compat.POINT_GEOMETRY)
+
+
+def arrow_style(field: str, axial: bool) -> Style:
+    """Arrows, or plain strokes, turned by a column of degrees."""
+
+    def renderer(_: Any) -> Any:
+        symbol = _symbol(compat.POINT_GEOMETRY, "#303030", "line" if axial else "arrow", 4.0)
+        symbol.setDataDefinedAngle(core.QgsProperty.fromField(field))
+        return core.QgsSingleSymbolRenderer(symbol)
 
     return Style(renderer, compat.POINT_GEOMETRY)
 

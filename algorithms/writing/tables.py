@@ -13,6 +13,7 @@ from ...engine.support.arrays import Array, groups
 from ...engine.support.errors import KrigboxError
 from ...engine.support.language import tr
 from ..host import compat
+from ..host.layers import VectorSource
 from ..reading.features import Points
 
 Row = tuple[Any, list[Any]]
@@ -79,19 +80,10 @@ def point_table(points: Points, columns: Mapping[str, Array], reorder: bool = Fa
     The new columns keep their names, so an input field of the same name is renamed. An integer
     column's -1 is written as NULL.
     """
-    fields = [core.QgsField(field) for field in points.source.fields]
-    taken = {field.name().lower() for field in fields} | set(columns)
-    for field in fields:
-        name = field.name().lower()
-        if name in columns or (name == "fid" and not field.isNumeric()):  # a GeoPackage's key
-            field.setName(_free_name(field.name(), taken))
-    kinds = {"f": float, "i": int, "U": str}
-    fields += [compat.new_field(name, kinds[column.dtype.kind]) for name, column in columns.items()]
+    fields = _joined_fields(points.source, columns)
     new = [_with_nulls(column) for column in columns.values()]
 
-    kind = compat.WKB_POINT
-    kind = core.QgsWkbTypes.addZ(kind) if core.QgsWkbTypes.hasZ(points.source.kind) else kind
-    kind = core.QgsWkbTypes.addM(kind) if core.QgsWkbTypes.hasM(points.source.kind) else kind
+    kind = _like(compat.WKB_POINT, points.source.kind)
 
     def shape(feature: Any, row: int) -> Any:
         flat = point_geometry(points.xy[row])
@@ -116,9 +108,48 @@ def point_table(points: Points, columns: Mapping[str, Array], reorder: bool = Fa
     return Table(fields, kind, points.source.crs, rows)
 
 
+def polygon_table(source: VectorSource, columns: Mapping[str, Array]) -> Table:
+    """Every feature as it is, in order, with new columns."""
+    new = [_with_nulls(column) for column in columns.values()]
+
+    def rows() -> Iterator[Row]:
+        for row, feature in enumerate(source.features()):
+            shape = core.QgsGeometry(feature.geometry())
+            shape.convertToStraightSegment()
+            shape.convertGeometryCollectionToSubclass(compat.POLYGON_GEOMETRY)
+            shape.convertToMultiType()
+            yield (
+                None if shape.isNull() else shape,
+                feature.attributes() + [one[row] for one in new],
+            )
+
+    kind = _like(compat.WKB_MULTIPOLYGON, source.kind)
+    return Table(_joined_fields(source, columns), kind, source.crs, rows)
+
+
+def _like(kind: Any, source: Any) -> Any:
+    """With the Z and M of another type."""
+    kind = core.QgsWkbTypes.addZ(kind) if core.QgsWkbTypes.hasZ(source) else kind
+    return core.QgsWkbTypes.addM(kind) if core.QgsWkbTypes.hasM(source) else kind
+
+
+def _joined_fields(source: VectorSource, columns: Mapping[str, Array]) -> list[Any]:
+    fields, new = (
+        [core.QgsField(field) for field in source.fields],
+        {name.lower() for name in columns},
+    )
+    taken = {field.name().lower() for field in fields} | new
+    for field in fields:
+        name = field.name().lower()
+        if name in new or (name == "fid" and not field.isNumeric()):  # a GeoPackage's key
+            field.setName(_free_name(field.name(), taken))
+    kinds = {"f": float, "i": int, "U": str}
+    return fields + [compat.new_field(name, kinds[one.dtype.kind]) for name, one in columns.items()]
+
+
 def _with_nulls(column: Array) -> list[Any]:
     whole = column.dtype.kind == "i"
-    return [None if whole and value == -1 else value for value in column.tolist()]
+    return [None if value == "" or (whole and value == -1) else value for value in column.tolist()]
 
 
 def _free_name(name: str, taken: set[str]) -> str:

@@ -8,6 +8,8 @@ A cap is the size of a random subset, which one more sample changes by one at mo
 
 #: Kriging solves one system for all samples. Beyond, a cell would cost ten times a patch's.
 ALL_SAMPLES = 1000
+#: Cokriging uses every value of every variable up to here.
+ALL_FOR_COKRIGING = 1600
 #: The same, for kriging that is one part of a method and must not set its pace.
 QUICK_ALL_SAMPLES = 400
 #: A fit uses the exact likelihood, and beyond this Vecchia's approximation.

@@ -102,6 +102,23 @@ def experimental_variogram(
     return Experimental(distance / pairs, semivariance, pairs.astype(int), azimuth)
 
 
+def cross_variogram(
+    samples: Samples, others: Array, lags: Lags | None = None, azimuth: float | None = None
+) -> Experimental:
+    """Half the mean product of the differences in the samples' values and in `others`."""
+    first, second = samples.values.std() or 1.0, others.std() or 1.0
+    plus, minus = (
+        experimental_variogram(
+            Samples(samples.coordinates, samples.values / first + sign * others / second),
+            lags,
+            azimuth,
+        )
+        for sign in (1, -1)
+    )
+    crossed = (plus.semivariance - minus.semivariance) * first * second / 4
+    return Experimental(plus.distance, crossed, plus.pairs, azimuth)
+
+
 def variogram_map(samples: Samples, cutoff: float, cells: int = 10) -> Array:
     """Semivariance by lag vector, on a square of `2 * cells + 1` cells that reaches `cutoff`.
 

@@ -7,6 +7,9 @@ must keep its meaning.
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any, NoReturn
 
 from ..support.errors import KrigboxError
@@ -46,6 +49,11 @@ def parse_variogram(text: str) -> Variogram:
     return _Parser(text).variogram()
 
 
+def parse_terms(text: str) -> list[tuple[float, Structure | None]]:
+    """The terms of a cross-variogram, whose sills may be negative. None is the nugget."""
+    return [(sill, structure) for _, sill, structure in _Parser(text).terms(signed=True)]
+
+
 class _Parser:
     def __init__(self, text: str) -> None:
         self.text = text
@@ -53,21 +61,30 @@ class _Parser:
 
     def variogram(self) -> Variogram:
         nugget, structures = 0.0, []
+        for start, sill, structure in self.terms():
+            if structure:
+                structures.append(self._built(start, partial(replace, structure), sill=sill))
+            else:
+                nugget += self._built(start, Variogram, nugget=sill).nugget
+        return Variogram(nugget, tuple(structures))
+
+    def terms(self, signed: bool = False) -> Iterator[tuple[int, float, Structure | None]]:
+        """Each term's place and sill, and its structure with a sill of 1; None for a nugget."""
+        sign = 1.0
         while True:
             start = self._skip_space()
-            sill = self._number(tr("Expected a partial sill, such as 0.59."))
+            sill = sign * self._number(tr("Expected a partial sill, such as 0.59."))
             name_start = self._skip_space()
             name = self._word().replace("é", "e")
-            if name == "nugget":
-                nugget = self._built(start, Variogram, nugget=sill).nugget + nugget
-            elif name in FAMILIES:
-                structures.append(self._structure(start, name, sill))
-            else:
+            if name != "nugget" and name not in FAMILIES:
                 names = ", ".join(["nugget", *FAMILIES])
                 self._fail(tr("Expected a model: {names}.", names=names), name_start)
+            yield start, sill, None if name == "nugget" else self._structure(start, name, 1.0)
             if self._skip_space() == len(self.text):
-                return Variogram(nugget, tuple(structures))
-            self._expect("+", tr("Expected '+' before the next term, or the end of the text."))
+                return
+            sign = -1.0 if signed and self._accept("-") else 1.0
+            if sign > 0:
+                self._expect("+", tr("Expected '+' before the next term, or the end of the text."))
 
     def _structure(self, start: int, family: str, sill: float) -> Structure:
         self._expect("(", tr("Expected '(' and the scale, as in {name}(900).", name=family))

@@ -126,6 +126,15 @@ class Systems:
         variance = targets.variance(self._covariance) - column_squares(white) + column_squares(pull)
         return Kriged(known[:, 0], variance, transposed(targets.design) - known[:, 1:])
 
+    def jointly(self, targets: Targets) -> tuple[Array, Array]:
+        """The means at some points, and the covariance matrix of their errors without the nugget."""
+        white, pull = self.factors(targets)
+        known = product(transposed(self.white), white) + product(transposed(self._along), pull)
+        prior = self._covariance.between(targets.coordinates, targets.coordinates)
+        return known[:, 0], prior - product(transposed(white), white) + product(
+            transposed(pull), pull
+        )
+
     def weights(self, targets: Targets) -> tuple[Array, Array]:
         """The weights, with a column per target; and the variance, were the drift known."""
         white, pull = self.factors(targets)
