@@ -48,7 +48,7 @@ def fields_report(results: Mapping[str, Outcome | str]) -> Page:
     shown = [one for outcome in done.values() for one in outcome.maps.values()]
     for part in (shown[rows] for rows in slices(len(shown), _PER_FIGURE)):
         with page.figure(", ".join(one.title for one in part), len(part), 3, 3.2) as panels:
-            for axes, one in zip(panels, part):
-                plots.draw_raster(axes, one.preview, one.ramp, one.title)
+            for axes, each in zip(panels, part):
+                plots.draw_raster(axes, each.preview, each.ramp, each.title)
                 axes.set(xticks=[], yticks=[])
     return page

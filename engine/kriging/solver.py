@@ -127,7 +127,7 @@ class Systems:
         return Kriged(known[:, 0], variance, transposed(targets.design) - known[:, 1:])
 
     def jointly(self, targets: Targets) -> tuple[Array, Array]:
-        """The means at some points, and the covariance matrix of their errors without the nugget."""
+        """The means at some points, and the covariances of their errors without the nugget."""
         white, pull = self.factors(targets)
         known = product(transposed(self.white), white) + product(transposed(self._along), pull)
         prior = self._covariance.between(targets.coordinates, targets.coordinates)

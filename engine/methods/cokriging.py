@@ -88,7 +88,7 @@ class Cokriging(Method):
         return FittedCokriging(self, variables, model, notes)
 
     def _present(self, other: Samples, samples: Samples) -> Samples:
-        """Less those at a held-out place, and with any that rounding has moved put on their site."""
+        """Less those at a held-out place. Any that rounding has moved return to their site."""
         if other.coordinates.shape[1] != samples.coordinates.shape[1]:
             raise KrigboxError(tr("Give every variable the same number of coordinates."))
         rows, sites = Sites(samples.coordinates).matches(other.coordinates)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
@@ -37,9 +36,9 @@ class FittedComponents(Fitted):
             and (note.text not in partial or all(note in one.notes for one in self.parts))
         )
 
-    @abstractmethod
     def combined(self, means: Array, sds: Array) -> Prediction:
         """From a row of each for every component."""
+        raise NotImplementedError
 
     def _predict(self, locations: Locations) -> Prediction:
         found = [one.predict(locations.coordinates).moments() for one in self.parts]

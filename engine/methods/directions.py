@@ -39,7 +39,7 @@ class DirectionKriging(Method):
 
 
 class FittedDirectionKriging(FittedComponents):
-    """The components lie along the vectors' own principal axes, so that turning all turns the map."""
+    """The components follow the vectors' principal axes, so that turning all turns the map."""
 
     def __init__(self, samples: Samples, method: DirectionKriging) -> None:
         self.period = 180.0 if method.axial else 360.0

@@ -34,7 +34,7 @@ def as_angles(validation: Validation, period: float, confidence: float) -> Valid
 
 @dataclass(frozen=True, eq=False)
 class ClassScores:
-    """`brier` sums the squared errors over the classes; `baseline` is that of the classes' shares."""
+    """`brier` sums the squared errors over the classes; `baseline` is that of their shares."""
 
     n: int
     accuracy: float
