@@ -14,7 +14,7 @@ from ..algorithms.host.manual import page_url
 from ..algorithms.pipeline.algorithm import ICONS, Algorithm
 from ..engine.support.language import tr
 from .print_layout import open_layout
-from .sample_data import add_sample_data
+from .sample_data import add_jura_data, add_sample_data
 from .workbench.launch import dialog_with_button, open_workbench
 from .workbench.window import Workbench
 
@@ -30,6 +30,7 @@ class Menu:
             (QIcon(str(ICONS / "krigbox.svg")), tr("Add Sample Data"), add_sample_data),
             (QIcon(str(ICONS / "workbench.svg")), tr("Variogram Workbench…"), open_workbench),
             (theme("/mActionNewLayout.svg"), tr("Print Layout from a Run"), open_layout),
+            (theme("/mActionOpenTable.svg"), tr("Add Jura Data"), add_jura_data),
             (theme("/mActionHelpContents.svg"), tr("Manual"), _open_manual),
         )
         self._actions = [QAction(icon, text, iface.mainWindow()) for icon, text, _ in entries]

@@ -1,4 +1,4 @@
-"""Adds the bundled Meuse data to the project."""
+"""Adds the bundled data to the project."""
 
 from __future__ import annotations
 
@@ -37,4 +37,16 @@ def add_sample_data(iface: Any) -> None:
         project.layerTreeRoot().findLayer(layer).setExpanded(False)
     project.layerTreeRoot().findLayer(distance).setItemVisibilityChecked(False)
     iface.setActiveLayer(samples)
+    iface.zoomToActiveLayer()
+
+
+def add_jura_data(iface: Any) -> None:
+    """Add the table of the second tutorial, and its parcels."""
+    parcels = QgsVectorLayer(str(FOLDER / "jura_parcels.geojson"), tr("Jura parcels"))
+    outline_style(parcels)
+    parcels.setReadOnly(True)
+    address = (FOLDER / "jura.csv").as_uri() + "?geomType=none"
+    table = QgsVectorLayer(address, tr("Jura table"), "delimitedtext")
+    QgsProject.instance().addMapLayers([table, parcels])
+    iface.setActiveLayer(parcels)
     iface.zoomToActiveLayer()

@@ -16,7 +16,7 @@ SHIPPED = (
     *("__init__.py", "plugin.py", "metadata.txt", "LICENSE", "README.md"),
     *("gui/**/*.py", "algorithms/**/*.py", "engine/**/*.py"),
     *("icons/*.svg", "i18n/*.qm", "models/*.model3"),
-    *("sample_data/*.geojson", "sample_data/*.tif", "sample_data/*.md"),
+    *("sample_data/*.geojson", "sample_data/*.tif", "sample_data/*.csv", "sample_data/*.md"),
     *("docs/*.md", "docs/images/*.png"),
 )
 CONTACTS = ("email", "homepage", "repository", "tracker")

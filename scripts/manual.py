@@ -20,6 +20,7 @@ pre { background: #f4f6f8; padding: .7em; overflow-x: auto }
 _MENU = {
     "index": "Krigbox",
     "tutorial": "Tutorial",
+    "jura": "Parcels",
     "methods": "Choosing a method",
     "metrics": "Metrics",
     "input": "Input",

@@ -20,16 +20,23 @@ def gstat(case):
     return {name: np.array(values, dtype=float) for name, values in columns.items()}
 
 
-def meuse(*covariates, log=True):
+def meuse(*covariates, log=True, metal="zinc"):
     features = json.loads((ROOT / "sample_data" / "meuse.geojson").read_text())["features"]
-    zinc = np.array([f["properties"]["zinc"] for f in features])
+    values = np.array([f["properties"][metal] for f in features])
     table = [[f["properties"][name] for name in covariates] for f in features]
     return Samples(
         [f["geometry"]["coordinates"] for f in features],
-        np.log(zinc) if log else zinc,
+        np.log(values) if log else values,
         covariates=table if covariates else None,
         columns=tuple(Covariate(name, name == "ffreq") for name in covariates),
     )
+
+
+@cache
+def jura():
+    """The table, in which `Cd` is blank at the test points."""
+    path = ROOT / "sample_data" / "jura.csv"
+    return np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="utf-8")
 
 
 @cache

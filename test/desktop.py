@@ -14,6 +14,12 @@ from qgis.PyQt import QtCore, QtGui, QtWidgets
 
 REGISTRY = core.QgsApplication.processingRegistry()
 QUICK = {"FOLDS": 2, "METHODS": [0, 2, 5], "PRIMARY_FIELD": "lead"}
+OWN = {
+    "cokriging": {"SECONDARY_FIELDS": "lead"},
+    "classkriging": {"FIELD": "soil"},
+    "directionkriging": {"FIELD": "elev"},
+    "interpolatefields": {"FIELDS": ["zinc", "lead"], "METHOD": 0},
+}
 
 
 def tools():
@@ -126,13 +132,14 @@ def session(found):
     found["tools"] = tools()
     menu_entries()[0].trigger()
     found["sample data"] = [layer.name() for layer in layers()]
-    samples, area = layers()[:2]
+    samples, area, river = layers()
     utils.plugins["processing"].toolbox.show()
     utils.plugins["processing"].toolbox.searchBox.setText("krigbox")
     utils.iface.messageBar().clearWidgets()
     shoot(WINDOW, "toolbox")
     given = {"INPUT": samples.id(), "FIELD": "zinc", "MASK": area.id(), "TRANSFORM": 1, **QUICK}
-    found["dialogs"] = {key: use_dialog(key, given) for key in tools()}
+    given.update(AREAS=area.id(), RASTERS=[river.id()])
+    found["dialogs"] = {key: use_dialog(key, given | OWN.get(key, {})) for key in tools()}
     found["reports"] = open_latest_report()
     found["batch"] = use_batch(samples)
     named = {
@@ -148,7 +155,9 @@ def session(found):
     found["disabled"] = tools() + menu_entries()
     utils.loadPlugin("krigbox")
     utils.startPlugin("krigbox")
-    found["enabled again"] = use_dialog("idw", given)["finished"] and len(menu_entries()) == 4
+    found["enabled again"] = use_dialog("idw", given)["finished"] and len(menu_entries()) == 5
+    menu_entries()[3].trigger()
+    found["jura"] = {one.name(): one.featureCount() for one in layers() if "Jura" in one.name()}
 
 
 start(session)

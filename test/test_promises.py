@@ -31,7 +31,7 @@ def tool_entry(key, folder):
     tool, outputs = harness.algorithm(key), tools.files(key, folder)
     tables = {name: "memory:" for name, path in outputs.items() if path.endswith(".gpkg")}
     settings = {"TARGETS": tools.layer(5), "THRESHOLD": 8, "METHOD": "polygonal", "CELL_SIZE": 100}
-    results = tools.run(key, INPUT=tools.layer(), **settings, **tables)
+    results = tools.run(key, INPUT=tools.layer(key=key), **settings, **tables)
     return {
         "parameters": {
             p.name: parameter_entry(p, tool.parameterDefinition(p.name)) for p in tool.declared()

@@ -1,5 +1,9 @@
 """Every algorithm with the least that it needs to run quickly, for tests that cover them all."""
 
+import tempfile
+from functools import cache
+from pathlib import Path
+
 import datasets
 import harness
 import numpy as np
@@ -17,7 +21,10 @@ ONE_OF_EACH_KIND = [
     for key, tool in TOOLS.items()
     if key == "ordinarykriging" or not set(tool.files) <= set(TOOLS["ordinarykriging"].files)
 ]
-every_tool = pytest.mark.parametrize("key", TOOLS)
+#: Those that read a quantity from points.
+OF_QUANTITIES = [key for key in TOOLS if key not in ("classkriging", "directionkriging", "zones")]
+every_algorithm = pytest.mark.parametrize("key", TOOLS)
+every_tool = pytest.mark.parametrize("key", OF_QUANTITIES)
 every_interpolator = pytest.mark.parametrize("key", INTERPOLATORS)
 
 _QUICK = {
@@ -35,10 +42,32 @@ def names(key):
     return [parameter.name for parameter in TOOLS[key].declared()]
 
 
+@cache
+def _maps():
+    folder, rise = tempfile.TemporaryDirectory(), np.arange(20.0)
+    cells = np.add.outer(rise, np.sin(rise)), np.add.outer(np.cos(rise / 3), rise // 10)
+    paths = (Path(folder.name) / name for name in ("z.tif", "clay.tif"))
+    return folder, [harness.write_raster(*one, 180_000, 332_000, 50) for one in zip(paths, cells)]
+
+
+def _own_inputs(key, field, given):
+    """What a tool needs beyond one field of points. Cokriging gets that field twice."""
+    if key == "cokriging" and "SECONDARY_FIELDS" not in given:
+        return {"SECONDARY_INPUT": given.get("INPUT"), "SECONDARY_FIELDS": [field]}
+    if key == "areaaverages":
+        boxes = [harness.box(x, 331_100, x + 250, 331_400) for x in (180_100, 180_400, 180_700)]
+        return {"AREAS": harness.features(boxes, kind="Polygon")}
+    if key == "interpolatefields":
+        return {"FIELDS": [field], "METHOD": "ordinarykriging"}
+    return {"RASTERS": _maps()[1]} if key == "zones" else {}
+
+
 def run(key, field="z", **parameters):
     """With few folds and the like. Parameters that this tool does not have are left out."""
     usual = {"FIELD": field, "PRIMARY_FIELD": field, "FOLDS": 2, "MODEL": "exponential"}
-    given = {**usual, **_QUICK.get(key, {}), **parameters}
+    given = {**usual, **_QUICK.get(key, {}), **_own_inputs(key, field, parameters), **parameters}
+    if key == "interpolatefields" and given["METHOD"] in ("cell", "polygonal"):
+        given["METHOD"] = "ordinarykriging"
     return harness.run(key, **{n: v for n, v in given.items() if n in names(key) or n.islower()})
 
 
@@ -57,9 +86,10 @@ def survey(count=60):
     return (10 * samples.coordinates + [180_000, 331_000]).round(2), (samples.values + 8).round(3)
 
 
-def layer(count=60):
+def layer(count=60, key=None):
+    """With values that suit that tool."""
     xy, z = survey(count)
-    return harness.features(xy, z=z)
+    return harness.features(xy, z=z.round() if key == "classkriging" else z)
 
 
 def fingerprint(key, folder, **parameters):
@@ -70,6 +100,8 @@ def fingerprint(key, folder, **parameters):
     results = run(key, **{"CELL_SIZE": 100, name: outputs[name], **quick, **parameters})
     if outputs[name].endswith(".tif"):
         return harness.raster(results[name]).cells.ravel(), results
-    columns = {"weight", "gain", "distance", "gamma", "mean", "sd", "rmse"}
+    if name == "OUTPUT_FOLDER":
+        return harness.raster(min(Path(results[name]).glob("*.tif"))).cells.ravel(), results
+    columns = {"predicted", "weight", "gain", "distance", "gamma", "mean", "sd", "rmse"}
     rows = results.rows(name)
     return np.array([row[column] for row in rows for column in sorted(columns & set(row))]), results

@@ -9,7 +9,7 @@ import pytest
 import tools
 from numpy.testing import assert_allclose
 from qgis import core
-from tools import every_interpolator, every_tool
+from tools import every_interpolator, every_algorithm
 
 from krigbox.algorithms.host import compat
 
@@ -23,7 +23,7 @@ def test_the_provider_offers_every_tool():
     assert not provider.icon().isNull()
 
 
-@every_tool
+@every_algorithm
 def test_it_explains_itself(key):
     tool = harness.algorithm(key)
     assert len(tool.shortHelpString()) > 80
@@ -35,9 +35,9 @@ def test_it_explains_itself(key):
     assert len(shown) <= 8
 
 
-@every_tool
+@every_algorithm
 def test_a_run_without_files_returns_every_value(key):
-    results = tools.run(key, INPUT=tools.layer(), VALIDATION="map")
+    results = tools.run(key, INPUT=tools.layer(key=key), VALIDATION="map")
     assert set(results) == {value.name for value in tools.TOOLS[key].returned}
     assert all(
         value is not None
@@ -46,12 +46,13 @@ def test_a_run_without_files_returns_every_value(key):
     )
 
 
-@every_tool
+@every_algorithm
 def test_it_writes_every_file_and_nothing_else(key, tmp_path):
     outputs = tools.files(key, tmp_path)
     results = tools.run(
         key,
-        INPUT=tools.layer(),
+        SPEED_FIELD="z",
+        INPUT=tools.layer(key=key),
         TARGETS=tools.layer(9),
         THRESHOLD=8,
         METHOD="polygonal",

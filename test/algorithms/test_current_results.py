@@ -156,7 +156,7 @@ def test_the_command_is_quoted_for_windows_there(monkeypatch):
     )
 
 
-@tools.every_tool
+@tools.every_algorithm
 def test_a_choice_by_key_survives_copy_as_python(key, context):
     tool = harness.algorithm(key)
     for parameter in tool.declared():
@@ -171,13 +171,13 @@ class BrokenAxes:
         raise ValueError("no such plot")
 
 
-@tools.every_tool
+@tools.every_algorithm
 def test_a_figure_that_fails_never_stops_a_run(key, tmp_path, monkeypatch):
     monkeypatch.setattr(page, "_blank_figure", lambda count, *_: (None, [BrokenAxes()] * count))
     log = harness.Log()
     log.figures_may_fail = True
     files = tools.files(key, tmp_path, usual=True) | {"OUTPUT_REPORT": tmp_path / "r.html"}
     quick = {"VALIDATION": "none"} if "kriging" in key and key != "ordinarykriging" else {}
-    results = tools.run(key, INPUT=tools.layer(), CELL_SIZE=100, log=log, **quick, **files)
+    results = tools.run(key, INPUT=tools.layer(key=key), CELL_SIZE=100, log=log, **quick, **files)
     assert "figure could not be drawn (ValueError: no such plot)" in results.warnings
     assert "no such plot" in (tmp_path / "r.html").read_text()

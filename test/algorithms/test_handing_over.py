@@ -96,7 +96,7 @@ def test_ramps_are_ordered_by_lightness_even_without_red_or_green(ramp):
     assert len(set(class_colours())) == 12
 
 
-@tools.every_tool
+@tools.every_algorithm
 def test_advanced_settings_stand_together_under_their_topics(key):
     tool = harness.algorithm(key)
     advanced = [one for one in tool.parameterDefinitions() if one.flags() & compat.ADVANCED]

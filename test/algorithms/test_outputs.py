@@ -99,10 +99,10 @@ def test_layers_load_named_stacked_and_styled_for_skewed_values():
     assert lightness == sorted(lightness)
 
 
-@tools.every_tool
+@tools.every_algorithm
 def test_every_usual_layer_loads(key):
     names = [n for n, path in tools.files(key, Path(), usual=True).items() if path[-4:] != "html"]
-    _project, layers = loaded(key, names, INPUT=tools.layer(), CELL_SIZE=100)
+    _project, layers = loaded(key, names, INPUT=tools.layer(key=key), CELL_SIZE=100)
     assert len(layers) == len(names)
     assert all(layer.isValid() and layer.name().startswith("z: ") for layer in layers)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import tools
 from harness import RefusedError, box, contents, features
-from tools import every_tool
+from tools import every_algorithm
 
 XY, Z = tools.survey()
 TEXTS = [str(round(value)) for value in Z]
@@ -80,12 +80,12 @@ def occupied(key, folder):
     for name, path in outputs.items():
         if name != "OUTPUT_FOLDER":
             (folder / path).write_text("earlier work")
-    return {**outputs, "THRESHOLD": 8, "TARGETS": tools.layer(5), "METHOD": "polygonal"}
+    return {**outputs, "SPEED_FIELD": "z", "THRESHOLD": 8, "TARGETS": tools.layer(5), "METHOD": "polygonal"}
 
 
 @pytest.mark.parametrize(
     ("key", "case"),
-    [(k, c) for k in tools.TOOLS for c in CASES if _NEEDS.get(c, "INPUT") in tools.names(k)],
+    [(k, c) for k in tools.OF_QUANTITIES for c in CASES if _NEEDS.get(c, "INPUT") in tools.names(k)],
 )
 def test_bad_input(key, case, tmp_path):
     make, message = CASES[case]
@@ -143,12 +143,12 @@ class Impatient(harness.Log):
         self.progressChanged.connect(lambda done: done >= percent and self.cancel())
 
 
-@every_tool
+@every_algorithm
 def test_cancelling_leaves_everything_as_it_was(key, tmp_path):
     parameters = {**occupied(key, tmp_path / "out"), "CELL_SIZE": 50, "METHOD": "cell"}
     parameters.pop("OUTPUT_CELLS", None)
     before, log = contents(tmp_path), Impatient(50)
-    assert tools.run(key, INPUT=tools.layer(), log=log, **parameters) == {}
+    assert tools.run(key, INPUT=tools.layer(key=key), log=log, **parameters) == {}
     assert log.isCanceled()
     assert contents(tmp_path) == before
 

@@ -75,4 +75,49 @@ measured("variogram 37", alpha = 37, tol.hor = 20)
 measured("variogram detrended", log(zinc) ~ x + y)
 fit <- fit.variogram(variogram(log(zinc) ~ 1, meuse), vgm(1, "Sph", 900, 1))
 put("least squares", nugget = fit$psill[1], sill = fit$psill[2], scale = fit$range[2])
+
+# Zinc at every third sample, lead at all, and copper at every second.
+lmc <- function(...) {
+  g <- gstat(NULL, "zinc", log(zinc) ~ 1, meuse[seq(1, 155, 3), ], model = spherical, ...)
+  g <- gstat(g, "lead", log(lead) ~ 1, meuse, model = vgm(0.5, "Sph", 900, 0.06), ...)
+  g <- gstat(g, "copper", log(copper) ~ 1, meuse[seq(1, 155, 2), ], model = vgm(0.25, "Sph", 900, 0.07), ...)
+  g <- gstat(g, c("zinc", "lead"), model = vgm(0.51, "Sph", 900, 0.04))
+  g <- gstat(g, c("zinc", "copper"), model = vgm(0.33, "Sph", 900, 0.03))
+  gstat(g, c("lead", "copper"), model = vgm(0.28, "Sph", 900, 0.02))
+}
+k <- predict(lmc(), targets, debug.level = 0)
+put("cokriging", mean = k$zinc.pred, variance = k$zinc.var)
+k <- predict(lmc(nmax = 10), targets, debug.level = 0)
+put("cokriging nearest", mean = k$zinc.pred, variance = k$zinc.var)
+v <- variogram(gstat(gstat(NULL, "a", log(zinc) ~ 1, meuse), "b", log(lead) ~ 1, meuse))
+put("cross-variogram", semivariance = v$gamma[v$id == "a.b"])
+case("indicator", vgm(0.15, "Sph", 700, 0.08), I(zinc > 500) ~ 1)
+ring <- function(x, y, hole = FALSE) Polygon(cbind(179000 + c(x, x[1]), 330000 + c(y, y[1])), hole)
+areas <- SpatialPolygons(list(
+  Polygons(list(ring(c(200, 200, 700), c(300, 900, 400))), "triangle"),
+  Polygons(list(ring(c(600, 600, 1200, 1200), c(900, 1500, 1500, 900)),
+                ring(c(700, 1000, 1000, 700), c(1000, 1000, 1400, 1400), TRUE)), "holed"),
+  Polygons(list(ring(c(0, 0, 100, 100), c(0, 100, 100, 0)),
+                ring(c(1500, 1500, 1700, 1700), c(2400, 2600, 2600, 2400))), "parts")))
+k <- predict(gstat(NULL, "z", log(zinc) ~ 1, meuse, model = spherical), areas, debug.level = 0,
+             sps.args = list(n = 10000, type = "regular", offset = c(0.5, 0.5)))
+put("polygons", mean = k$z.pred, variance = k$z.var)
+
+# The error at Jura's test points of gstat's own fit, from several starting models.
+data(jura)
+train <- jura.pred; test <- jura.val; both <- rbind(train[names(test)], test)
+coordinates(train) <- coordinates(test) <- coordinates(both) <- ~Xloc + Yloc
+errors_of <- function(primary, secondary) {
+  g <- gstat(NULL, primary, as.formula(paste(primary, "~ 1")), train)
+  for (name in secondary) g <- gstat(g, name, as.formula(paste(name, "~ 1")), both)
+  starts <- list(vgm(1, "Sph", 0.6, 1), vgm(1, "Sph", 1.2, 1), vgm(1, "Exp", 0.3, 1),
+                 vgm(1, "Sph", 1.3, add.to = vgm(1, "Sph", 0.2, 1)))
+  errors <- sapply(starts, function(start) {
+    fitted <- fit.lmc(variogram(g), g, start, correct.diagonal = 1.01)
+    sqrt(mean((predict(fitted, test, debug.level = 0)[[1]] - test[[primary]])^2))
+  })
+  put(paste("jura", primary), rmse = errors)
+}
+errors_of("Cd", c("Ni", "Zn"))
+errors_of("Cu", c("Pb", "Ni", "Zn"))
 writeLines(c("{", paste(entries, collapse = ",\n"), "}"), "gstat_reference.json")

@@ -19,9 +19,27 @@ def found(archive, tmp_path_factory):
 def test_it_installs_and_offers_its_sample_data(found):
     assert found["tools"] == sorted(tools.TOOLS)
     assert found["sample data"] == ["Meuse samples", "Meuse study area", "Meuse distance to river"]
+    assert found["jura"]["Jura table"] == 359
+    assert found["jura"]["Jura parcels"] > 50
 
 
-@tools.every_tool
+@pytest.mark.parametrize(
+    ("key", "layer"),
+    [
+        ("classkriging", ["soil likeliest class", "paletted"]),
+        ("directionkriging", ["elev direction", "singlebandpseudocolor"]),
+        ("interpolatefields", ["lead prediction", "singlebandpseudocolor"]),
+        ("zones", ["zones", "paletted"]),
+    ],
+)
+def test_the_dialogs_of_other_inputs_run_too(found, key, layer):
+    dialog = found["dialogs"][key]
+    assert dialog["finished"]
+    assert dialog["background"]
+    assert layer in dialog["layers"]
+
+
+@pytest.mark.parametrize("key", sorted(set(tools.OF_QUANTITIES) - {"interpolatefields"}))
 def test_the_dialog_runs_in_the_background_and_loads_its_layers(found, key):
     dialog = found["dialogs"][key]
     assert dialog["finished"]
@@ -38,7 +56,7 @@ def test_the_dialog_runs_in_the_background_and_loads_its_layers(found, key):
 def test_a_report_opens_from_the_results_viewer(found):
     count, opening = found["reports"]
     assert count == len(tools.TOOLS)
-    assert ": zinc</title>" in opening
+    assert "</title>" in opening
 
 
 def test_batch_mode(found):

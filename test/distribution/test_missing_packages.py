@@ -15,7 +15,7 @@ import conftest, harness, tools
 found = {}
 for key in sys.argv[3:]:
     try:
-        results = tools.run(key, INPUT=tools.layer(), METHODS=["idw", "svrkriging"],
+        results = tools.run(key, INPUT=tools.layer(key=key), METHODS=["idw", "svrkriging"],
                             METHOD="polygonal", CELL_SIZE=100, OUTPUT_REPORT=sys.argv[2])
         found[key] = [True, results.warnings]
     except harness.RefusedError as error:

@@ -35,6 +35,7 @@ METHODS = {
     "censored": engine.Censored(engine.SimpleKriging()),
     "confined": engine.Confined(engine.OrdinaryKriging()),
     "cautious": engine.Cautious(engine.UniversalKriging()),
+    "cokriging": engine.Cokriging(),
     "bounded": engine.Bounded(engine.OrdinaryKriging(), 0.0),
     **{f"regression {r}": engine.RegressionKriging(regressor=r) for r in REGRESSORS},
     **{f"feature-free {r}": engine.FeatureFreeKriging(regressor=r) for r in REGRESSORS},
@@ -49,7 +50,9 @@ every_method = pytest.mark.parametrize("name", METHODS)
 def test_no_method_is_left_out():
     exported = [getattr(engine, name) for name in engine.__all__]
     kinds = {one for one in exported if isinstance(one, type) and issubclass(one, engine.Method)}
-    assert {type(method) for method in METHODS.values()} == kinds - {engine.Method}
+    # These do not predict an unbounded quantity. See test_coded_values.py.
+    coded = {engine.ClassKriging, engine.DirectionKriging, engine.IndicatorKriging}
+    assert {type(method) for method in METHODS.values()} == kinds - coded - {engine.Method}
 
 
 @every_method

@@ -38,7 +38,7 @@ MAPS = {
         0.05,
     ),
 }
-OTHERS = {"PROCESS_EXACT_LIKELIHOOD", "SCORE_ALL", "PARALLEL_FOLDS"}
+OTHERS = {"PROCESS_EXACT_LIKELIHOOD", "SCORE_ALL", "PARALLEL_FOLDS", "ALL_FOR_COKRIGING"}
 
 
 def both_sides(name, work, monkeypatch, count=None):
@@ -85,3 +85,14 @@ def test_folds_give_the_same_one_at_a_time(monkeypatch):
 
     below, above = both_sides("PARALLEL_FOLDS", validate, monkeypatch, 100)
     assert above == below
+
+
+def test_cokriging_agrees(monkeypatch):
+    text = f"a: {MODEL}; b: {MODEL}; a * b: 0.8 exponential(15)"
+    other = datasets.waves(datasets.layout("scattered", 1600)[800:], noise=0.3)
+    samples, found = datasets.waves(datasets.layout("scattered", 1600)[:800], noise=0.3), []
+    for switch in (1600, 1599):
+        monkeypatch.setattr(sizes, "ALL_FOR_COKRIGING", switch)
+        found.append(engine.Cokriging({"b": other}, "a", text).fit(samples).predict(PLACES))
+    assert 0 < rms((found[1].mean - found[0].mean) / found[0].sd) < 0.1
+    assert rms(found[1].sd / found[0].sd - 1) < 0.01
