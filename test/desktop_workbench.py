@@ -107,6 +107,11 @@ def select(bench, samples):
     drag(bench.cloud, bench.cloud.pixels(bench.cloud.points[0]))
     found["pair"], found["its semivariance"] = chosen(), bench.cloud.points[0, 1]
     shoot(bench, "cloud")
+    bench.tabs.setCurrentIndex(2)
+    bench.partner.setField("elev")
+    settled(bench)
+    found["with elevation"] = [one.semivariance[-5:].mean() for one in bench.cross.curves]
+    shoot(bench, "cross")
     bench.tabs.setCurrentIndex(0)
     samples.removeSelection()
     return found

@@ -15,6 +15,7 @@ from ..covariance import Experimental, Variogram
 from ..covariance.experimental import (
     Cloud,
     Lags,
+    cross_variogram,
     experimental_variogram,
     variogram_cloud,
     variogram_map,
@@ -22,12 +23,15 @@ from ..covariance.experimental import (
 from ..fitting import VariogramFit
 from ..fitting.refit import Refit, Slot
 from ..kriging import OrdinaryKriging
+from ..kriging.sites import Sites
 from ..methods.transformed import Transformed
 from ..support.arrays import Array, nearest, search_tree
+from ..support.errors import KrigboxError
 from ..support.ground import outside_hulls, separate_fields
+from ..support.language import tr
 from ..validation.cross_validation import Trial, Validation
 
-_PREVIEW_CELLS, _NEIGHBOURS_AT_SIZE = 60, 24
+_PREVIEW_CELLS, _NEIGHBOURS_AT_SIZE, _FEWEST_SHARED = 60, 24, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +87,20 @@ class Study:
         curves = [experimental_variogram(self.working, lags, one) for one in azimuths]
         surface = variogram_map(self.working, cutoff, 7)
         return Measured(cutoff, curves, surface, variogram_cloud(self.working, cutoff))
+
+    def cross(
+        self, other: Samples, lags: Lags, azimuths: Collection[float | None]
+    ) -> tuple[list[Experimental], float]:
+        """Cross-variograms with another variable under the same transform, and their covariance."""
+        rows, sites = Sites(self.samples.coordinates).matches(other.coordinates)
+        if len(rows) < _FEWEST_SHARED:
+            raise KrigboxError(
+                tr("A cross-variogram needs samples that have both fields. Choose another field.")
+            )
+        own = self.working.take(sites)
+        values = fit_transform(self._transform, other).of_samples(other).values[rows]
+        curves = [cross_variogram(own, values, lags, one) for one in azimuths]
+        return curves, float(np.cov(own.values, values)[0, 1])
 
     def fit(self) -> Variogram:
         """The automatic model."""

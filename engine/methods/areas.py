@@ -30,7 +30,9 @@ from ..support.progress import checkpoint
 from .transformed import FittedTransformed
 
 #: A polygon has this many points each way, and more the wider it is beside the range or spacing.
-_FEWEST, _PER_RANGE, _PER_SPACING, _MOST = 7, 40, 4, 34
+_FEWEST, _PER_RANGE, _PER_SPACING, _MOST = 7, 40, 4, 30
+#: Many polygons share about this many points, and so each has fewer.
+_POINTS_IN_ALL = 250_000
 _DRAWS = 400
 #: Among many samples, a polygon's variance comes from those around it and those nearest its points.
 _AROUND, _BESIDE_EACH, _MOST_MEMBERS = 64, 3, 900
@@ -53,17 +55,21 @@ def area_averages(fitted: Fitted, polygons: Sequence[Sequence[Rings]]) -> Predic
 
     The nugget averages out, apart from its effect on the mean. An empty polygon gets NaN.
     """
-    averages = _Averages(fitted)
+    averages = _Averages(fitted, min(math.sqrt(_POINTS_IN_ALL / max(len(polygons), 1)), _MOST))
 
     def run(rows: slice) -> Array:
         return averages.of(polygons[rows])
 
-    found = np.hstack(parallel_map(run, slices(len(polygons), 64)) or [averages.of([])])
+    found = np.hstack(
+        parallel_map(run, slices(len(polygons), min(len(polygons) // 8 + 1, 64)))
+        or [averages.of([])]
+    )
     return Gaussian(*found) if averages.plain else Empirical(found)
 
 
 class _Averages:
-    def __init__(self, fitted: Fitted) -> None:
+    def __init__(self, fitted: Fitted, most: float) -> None:
+        self._most = max(most, _FEWEST)
         self._kriging, outer = fitted.part(FittedKriging), fitted.find(FittedTransformed)
         self._transform = outer.transform if outer else Identity()
         self.plain = isinstance(self._transform, Identity)
@@ -83,14 +89,13 @@ class _Averages:
         length = max(
             math.sqrt(areas.sum()), max(np.ptp(rings[0], axis=0).max() for rings in parts) / 6
         )
-        count = min(_FEWEST + self._per_length * length, _MOST) ** 2
+        count = min(_FEWEST + self._per_length * length, self._most) ** 2
         shares = (areas + 1e-300) / (areas + 1e-300).sum()
         filled = [fill(rings, max(count * share, 1.0)) for rings, share in zip(parts, shares)]
         weights = np.concatenate([own * share for (_, own), share in zip(filled, shares)])
         kept = np.sort(np.argsort(-weights, kind="stable")[:_MOST_POINTS])
-        return np.vstack([points for points, _ in filled])[kept], weights[kept] / weights[
-            kept
-        ].sum()
+        points = np.vstack([points for points, _ in filled])
+        return points[kept], weights[kept] / weights[kept].sum()
 
     def _targets(self, points: Array) -> Targets:
         drift = self._kriging.drift

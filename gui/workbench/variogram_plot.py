@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qgis.PyQt.QtCore import QPointF, QRectF, Qt, pyqtSignal
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QPainter, QPen
 
 from ...engine import Variogram
@@ -14,10 +14,11 @@ from ...engine.fitting.refit import NUGGET, with_value
 from ...engine.support.arrays import Array
 from ...engine.support.language import tr
 from .history import History
-from .plot import CENTRED, Plot, pointer
+from .lag_plot import LagPlot
+from .plot import pointer
 
 
-class VariogramPlot(Plot):
+class VariogramPlot(LagPlot):
     """A handle beyond the plot waits at its edge, and a drag from there scales its values."""
 
     #: The number of the structure that the user took hold of.
@@ -26,28 +27,18 @@ class VariogramPlot(Plot):
     def __init__(self, history: History) -> None:
         super().__init__(tr("Drag the squares. The numbers count pairs."))
         self._history, self.structure = history, 0
-        self._curves: list[Experimental] = []
-        self._cutoff, self._variance = 1.0, 1.0
         self._drag: tuple[int, Variogram, Array] | None = None
         self._start = np.zeros(2)
         self.setMouseTracking(True)
         history.changed.connect(self._rescale)
 
-    def show_curves(
-        self, curves: list[Experimental], cutoff: float, variance: float, unit: str
-    ) -> None:
-        """`variance` is that of the samples."""
-        self._curves, self._cutoff, self._variance = curves, cutoff, variance
-        self.labels = tr("Distance ({unit})", unit=unit), tr("Semivariance")
-        self._rescale()
-
     def clear(self) -> None:
-        self._curves, self._drag = [], None
+        self._drag = None
         super().clear()
 
     def _rescale(self) -> None:
-        if self._curves and not self._drag:
-            top = max(one.semivariance.max(initial=self._variance) for one in self._curves)
+        if self.curves and not self._drag:
+            top = max(one.semivariance.max(initial=self._variance) for one in self.curves)
             sill = self._history.model.sill if self._history.model else 0.0
             self.set_limits((0, 0), (1.05 * self._cutoff, 1.15 * max(top, min(sill, 1.5 * top))))
         self.update()
@@ -66,15 +57,10 @@ class VariogramPlot(Plot):
         return self.pixels(np.minimum(self._corners(self._history.model), 0.98 * self.limits[1]))
 
     def draw(self, painter: QPainter) -> None:
-        model, area = self._history.model, self.area()
-        painter.setClipRect(area)
-        painter.setPen(QPen(self.ink(110), 1, Qt.PenStyle.DashLine))
-        painter.drawPolyline(
-            self.polygon([(0, self._variance), (2 * self._cutoff, self._variance)])
-        )
+        super().draw(painter)
+        model = self._history.model
         distances = np.linspace(1e-6, 1.05, 160) * self._cutoff
-        for index, curve in enumerate(self._curves):
-            self._draw_measured(painter, curve, index)
+        for index, curve in enumerate(self.curves):
             if not model:
                 continue
             painter.setPen(QPen(self.series(index), 2))
@@ -92,26 +78,6 @@ class VariogramPlot(Plot):
         if curve.azimuth is None and turned:
             return [turned[0], turned[0] + 90]
         return [curve.azimuth or 0.0]
-
-    def _draw_measured(self, painter: QPainter, curve: Experimental, index: int) -> None:
-        line, points = self.line, np.c_[curve.distance, curve.semivariance]
-        most = max(one.pairs.max(initial=1) for one in self._curves)
-        font, small = painter.font(), painter.font()
-        small.setPixelSize(max(round(0.62 * line), 7))
-        painter.setFont(small)
-        for point, pairs in zip(points, curve.pairs.tolist()):
-            self.dots(painter, [point], self.series(index, 200), 0.3 + 0.45 * (pairs / most) ** 0.5)
-            if len(self._curves) <= 2 and len(points) <= 30:
-                x, y = self.pixels(point).tolist()
-                box = QRectF(x - 2 * line, y + (0.3 if index else -1.3) * line, 4 * line, line)
-                painter.drawText(
-                    box, CENTRED, str(pairs) if pairs < 10_000 else f"{pairs // 1000}k"
-                )
-        painter.setFont(font)
-        if curve.azimuth is not None:
-            painter.setPen(self.series(index))
-            corner = self.area().topLeft() + QPointF(0.5 * line, (index + 1) * line)
-            painter.drawText(corner, f"● {curve.azimuth:.0f}°")
 
     def mousePressEvent(self, event: Any) -> None:
         handles = self.handles()

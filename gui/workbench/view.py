@@ -26,6 +26,7 @@ from ...algorithms.host import compat
 from ...algorithms.parameters.maps import TRANSFORM
 from ...engine.support.language import tr
 from .history import History
+from .lag_plot import LagPlot
 from .model_panel import ModelPanel, NumberBox
 from .pictures import Histogram, Picture, VariogramMap
 from .scatter import Scatter
@@ -105,6 +106,18 @@ class View(QDialog):
         )
         return panel
 
+    def _cross_page(self) -> QWidget:
+        page, self.partner = QWidget(), QgsFieldComboBox()
+        self.partner.setAllowEmptyFieldName(True)
+        self.cross = LagPlot(
+            tr("The further from zero, the more that field can help in cokriging.")
+        )
+        column, row = QVBoxLayout(page), _row(tr("&With the field"), self.partner)
+        row.addStretch()
+        column.addLayout(row)
+        column.addWidget(self.cross, 1)
+        return page
+
     def _plots(self, history: History) -> QVBoxLayout:
         self.direction, self.lags, self.cutoff = QComboBox(), QSpinBox(), NumberBox(0, 1e30, None)
         self.direction.addItems(
@@ -130,6 +143,7 @@ class View(QDialog):
         self.tabs = QTabWidget()
         self.tabs.addTab(self.variogram, tr("&Variogram"))
         self.tabs.addTab(self.cloud, tr("Cloud"))
+        self.tabs.addTab(self._cross_page(), tr("Cross-variogram"))
         self.histogram, self.preview = Histogram(), Picture(tr("Preview"))
         self.agreement = Scatter(tr("Leave-one-out"), diagonal=True)
         grid, column = QGridLayout(), QVBoxLayout()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import Any, Callable
 
@@ -18,7 +19,7 @@ from ...algorithms.reading.numbers import Parsing
 from ...algorithms.reading.reader import read_survey
 from ...algorithms.reading.survey import Survey, SurveySettings
 from ...algorithms.reports.page import number
-from ...engine import KrigboxError, Lags, Variogram, format_variogram, parse_variogram
+from ...engine import KrigboxError, Lags, Samples, Variogram, format_variogram, parse_variogram
 from ...engine.exploration.study import Judged, Measured, Study
 from ...engine.fitting.refit import with_another_structure
 from ...engine.support.arrays import Array
@@ -30,6 +31,18 @@ from .view import View
 #: Milliseconds of rest after a change, before the slower work starts.
 _REST = 60
 _FOUR = (0.0, 45.0, 90.0, 135.0)
+
+
+def _settings(field: str, transform: str) -> SurveySettings:
+    operations = QgsProject.instance().transformContext()
+    return SurveySettings(
+        field, Parsing("half", None, "auto"), operations, duplicates="mean", transform=transform
+    )
+
+
+def _read_other(source: VectorSource, settings: SurveySettings, first: Survey) -> Samples:
+    survey = read_survey(source, settings, Log())
+    return replace(survey.samples, coordinates=first.space.cartesian(survey.points.xy, source.crs))
 
 
 def _read(source: VectorSource, settings: SurveySettings) -> tuple[Survey, Study, list[str]]:
@@ -56,8 +69,8 @@ class Workbench(View):
         self._given: Variogram | None = None
         self._facts: list[str] = []
         self._asked: tuple[Any, ...] = ()
-        self._fitting, self._measuring, self._judging = self._lanes = [
-            Background() for _ in range(3)
+        self._fitting, self._measuring, self._judging, self._crossing = self._lanes = [
+            Background() for _ in range(4)
         ]
         self._loading, self._resting = self._timer(0, self._load), self._timer(_REST, self._follow)
         self._connect()
@@ -73,7 +86,9 @@ class Workbench(View):
         for lane in self._lanes:
             lane.failed.connect(self._unjudged if lane is self._judging else self._tell)
             lane.changed.connect(self._enable)
-        self.layer.layerChanged.connect(self.field.setLayer)
+        for box in (self.field, self.partner):
+            self.layer.layerChanged.connect(box.setLayer)
+        self.partner.fieldChanged.connect(self._cross)
         for signal in (self.layer.layerChanged, self.field.fieldChanged, self.transform.activated):
             signal.connect(self._restart)
         for signal in (self.direction.activated, self.lags.valueChanged, self.cutoff.valueChanged):
@@ -101,7 +116,8 @@ class Workbench(View):
         """Start on these samples, with that model in place of the remembered or automatic one."""
         if layer is not None and layer in map(self.layer.layer, range(self.layer.count())):
             self.layer.setLayer(layer)
-        self.field.setLayer(self.layer.currentLayer())
+        for box in (self.field, self.partner):
+            box.setLayer(self.layer.currentLayer())
         self.field.setField(field)
         self.transform.setCurrentIndex(max(self.transform.findData(transform), 0))
         self._restart()
@@ -145,6 +161,7 @@ class Workbench(View):
         for plot in (
             self.variogram,
             self.cloud,
+            self.cross,
             self.surface,
             self.histogram,
             self.agreement,
@@ -159,12 +176,9 @@ class Workbench(View):
         if layer is None or not layer.isValid():
             self._tell(tr("Add a point layer to the project, or choose Add Sample Data."))
             return
-        operations = QgsProject.instance().transformContext()
-        settings = SurveySettings(
-            field, Parsing("half", None, "auto"), operations, duplicates="mean", transform=transform
-        )
         self._tell(tr("Reading the samples…"))
-        self._fitting.start(partial(_read, VectorSource(layer), settings), self._loaded)
+        work = partial(_read, VectorSource(layer), _settings(field, transform))
+        self._fitting.start(work, self._loaded)
 
     def _loaded(self, found: tuple[Survey, Study, list[str]]) -> None:
         survey, study, self._facts = found
@@ -253,6 +267,21 @@ class Workbench(View):
         if self._study and asked != self._asked:
             self._asked = asked
             self._measuring.start(partial(self._study.measure, *asked), self._measured)
+            self._cross()
+
+    def _cross(self, *_: Any) -> None:
+        self._crossing.cancel()
+        self.cross.clear()
+        (layer, _field, transform), partner = self._choice(), self.partner.currentField()
+        survey, study, asked = self._survey, self._study, self._asked
+        if not (survey and study and asked and partner) or layer is None:
+            return
+        read = partial(_read_other, VectorSource(layer), _settings(partner, transform), survey)
+        cutoff, unit = self.cutoff.value(), survey.space.unit
+        self._crossing.start(
+            lambda: study.cross(read(), *asked),
+            lambda found: self.cross.show_curves(found[0], cutoff, found[1], unit),
+        )
 
     def _measured(self, found: Measured) -> None:
         if self._study and self._survey:

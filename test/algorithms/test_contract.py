@@ -9,7 +9,7 @@ import pytest
 import tools
 from numpy.testing import assert_allclose
 from qgis import core
-from tools import every_interpolator, every_algorithm
+from tools import every_algorithm, every_interpolator
 
 from krigbox.algorithms.host import compat
 

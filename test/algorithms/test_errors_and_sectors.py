@@ -34,7 +34,9 @@ def test_errors_are_the_weights_of_gstat(meuse):
     assert not results.warnings
 
 
-@pytest.mark.parametrize("key", [key for key in tools.OF_QUANTITIES if "ERROR_FIELD" in tools.names(key)])
+@pytest.mark.parametrize(
+    "key", [key for key in tools.OF_QUANTITIES if "ERROR_FIELD" in tools.names(key)]
+)
 def test_every_tool_that_takes_errors_uses_them(key, tmp_path):
     given = {"INPUT": features(XY, z=Z, e=ERRORS)}
     if key in ("variogram", "ordinarykriging", "gaussiansimulation"):
@@ -44,7 +46,9 @@ def test_every_tool_that_takes_errors_uses_them(key, tmp_path):
     assert not np.allclose(told, tools.fingerprint(key, tmp_path, INPUT=given["INPUT"])[0])
 
 
-@pytest.mark.parametrize("key", [key for key in tools.OF_QUANTITIES if "SECTORS" in tools.names(key)])
+@pytest.mark.parametrize(
+    "key", [key for key in tools.OF_QUANTITIES if "SECTORS" in tools.names(key)]
+)
 def test_every_tool_that_takes_sectors_uses_them(key, tmp_path):
     plain, shared = (
         tools.fingerprint(key, tmp_path, INPUT=tools.layer(), NEIGHBOURS=8, SECTORS=count)[0]

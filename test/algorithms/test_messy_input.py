@@ -44,7 +44,9 @@ def test_multipoints_with_z_and_m_and_values_that_are_not_finite(key, tmp_path):
     assert "3 point(s) skipped" in assert_as_clean(key, tmp_path, INPUT=layer).facts
 
 
-@pytest.mark.parametrize("key", [key for key in tools.OF_QUANTITIES if "DUPLICATES" in tools.names(key)])
+@pytest.mark.parametrize(
+    "key", [key for key in tools.OF_QUANTITIES if "DUPLICATES" in tools.names(key)]
+)
 def test_replicates(key, tmp_path):
     values = np.r_[Z[:4] - 0.5, Z[4:], Z[:4] + 0.5]
     layer = harness.features([*XY, *XY[:4]], z=values)

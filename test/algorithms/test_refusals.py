@@ -80,12 +80,23 @@ def occupied(key, folder):
     for name, path in outputs.items():
         if name != "OUTPUT_FOLDER":
             (folder / path).write_text("earlier work")
-    return {**outputs, "SPEED_FIELD": "z", "THRESHOLD": 8, "TARGETS": tools.layer(5), "METHOD": "polygonal"}
+    return {
+        **outputs,
+        "SPEED_FIELD": "z",
+        "THRESHOLD": 8,
+        "TARGETS": tools.layer(5),
+        "METHOD": "polygonal",
+    }
 
 
 @pytest.mark.parametrize(
     ("key", "case"),
-    [(k, c) for k in tools.OF_QUANTITIES for c in CASES if _NEEDS.get(c, "INPUT") in tools.names(k)],
+    [
+        (k, c)
+        for k in tools.OF_QUANTITIES
+        for c in CASES
+        if _NEEDS.get(c, "INPUT") in tools.names(k)
+    ],
 )
 def test_bad_input(key, case, tmp_path):
     make, message = CASES[case]

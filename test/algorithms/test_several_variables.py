@@ -28,7 +28,9 @@ def test_secondary_values_come_from_blank_rows_or_another_layer_and_the_model_re
     assert "z * b" in results["FITTED_COREGIONALIZATION"]
     given["COREGIONALIZATION"] = results["FITTED_COREGIONALIZATION"]
     other = features(harness.reproject(XY, "EPSG:28992", "EPSG:4289"), "EPSG:4289", b=HELPER)
-    apart = predicted("cokriging", INPUT=features(XY[:30], z=Z[:30]), SECONDARY_INPUT=other, **given)
+    apart = predicted(
+        "cokriging", INPUT=features(XY[:30], z=Z[:30]), SECONDARY_INPUT=other, **given
+    )
     assert_allclose(apart[0], together, rtol=1e-5)
 
 
@@ -52,10 +54,12 @@ def test_refusals(key, given, message):
 
 def test_indicator_bands_fall_with_their_thresholds(tmp_path):
     path = tmp_path / "p.tif"
-    tools.run("indicatorkriging", INPUT=tools.layer(), THRESHOLDS="9, 7, 8", OUTPUT_PROBABILITIES=path)
+    tools.run(
+        "indicatorkriging", INPUT=tools.layer(), THRESHOLDS="9, 7, 8", OUTPUT_PROBABILITIES=path
+    )
     bands = raster(path).bands
     assert (np.diff([1 + 0 * bands[0], *bands, 0 * bands[0]], axis=0) <= 0).all()
-    assert_allclose(bands.mean(axis=(1, 2)), [np.mean(Z > one) for one in (7, 8, 9)], atol=0.1)
+    assert_allclose(bands.mean(axis=(1, 2)), [np.mean(one < Z) for one in (7, 8, 9)], atol=0.1)
 
 
 def test_classes_keep_their_names_everywhere(tmp_path):
@@ -76,7 +80,9 @@ def test_classes_keep_their_names_everywhere(tmp_path):
     styled = core.QgsRasterLayer(outputs["OUTPUT"])
     assert [one.label for one in styled.renderer().classes()] == ["clay", "peat", "sand"]
     held = results.rows("OUTPUT_VALIDATION")
-    assert results["ACCURACY"] == pytest.approx(np.mean([r["predicted"] == r["observed"] for r in held]))
+    assert results["ACCURACY"] == pytest.approx(
+        np.mean([r["predicted"] == r["observed"] for r in held])
+    )
     squares = [sum((r[f"p_{n}"] - (r["observed"] == n)) ** 2 for n in set(names)) for r in held]
     assert results["BRIER"] == pytest.approx(np.mean(squares))
     table = results.rows("OUTPUT_CONFUSION")
@@ -89,7 +95,9 @@ def test_direction_errors_are_angles_and_speeds_are_mapped(tmp_path):
     results = tools.run("directionkriging", INPUT=layer, SPEED_FIELD="speed", **outputs)
     plain = tools.run("ordinarykriging", INPUT=features(XY, z=20 * Z))
     assert results["RMSE"] == pytest.approx(plain["RMSE"], rel=0.15)
-    assert datasets.rms(results.column("OUTPUT_VALIDATION", "error")) == pytest.approx(results["RMSE"])
+    assert datasets.rms(results.column("OUTPUT_VALIDATION", "error")) == pytest.approx(
+        results["RMSE"]
+    )
     assert raster(outputs["OUTPUT_SPEED"]).cells.mean() == pytest.approx(Z.mean(), abs=0.3)
 
 
@@ -103,7 +111,9 @@ def test_parcels_in_another_crs_keep_their_order_and_fields():
         change = core.QgsCoordinateTransform(*ends, core.QgsCoordinateTransformContext())
         assert not any(one.transform(change) for one in moved if one)
         areas = features([one and one.asWkt() for one in moved], crs, "Polygon", name=list("abcde"))
-        results = tools.run("areaaverages", INPUT=tools.layer(), AREAS=areas, THRESHOLD=8, OUTPUT="memory:")
+        results = tools.run(
+            "areaaverages", INPUT=tools.layer(), AREAS=areas, THRESHOLD=8, OUTPUT="memory:"
+        )
         assert [row["name"] for row in results.rows("OUTPUT")] == list("abcde")
         found.append([results.column("OUTPUT", n) for n in ("predicted", "total", "probability")])
     assert_allclose(*found, rtol=2e-3, atol=5e-3)
@@ -123,17 +133,27 @@ def test_several_fields_are_single_runs_and_a_failure_is_a_row(tmp_path):
     for field, row in rows.items():
         single = harness.run("ordinarykriging", FIELD=field, OUTPUT=tmp_path / "one.tif", **given)
         assert row["rmse"] == pytest.approx(single["RMSE"])
-        assert_allclose(raster(tmp_path / "maps" / row["file"]).cells, raster(single["OUTPUT"]).cells)
+        assert_allclose(
+            raster(tmp_path / "maps" / row["file"]).cells, raster(single["OUTPUT"]).cells
+        )
         assert Path(row["file"]).stem.isidentifier()
         assert row["file"] != "con.tif"  # a device on Windows
 
 
 def test_zones_tile_the_ground_and_their_table_is_true(tmp_path):
     rng, level = np.random.default_rng(0), np.digitize(np.arange(45), [15, 30]) * np.ones((30, 1))
-    crop, clay = 4 * level + rng.normal(0, 1, level.shape), 9 * (level == 1) + rng.normal(0, 2, level.shape)
+    crop, clay = (
+        4 * level + rng.normal(0, 1, level.shape),
+        9 * (level == 1) + rng.normal(0, 2, level.shape),
+    )
     crop[:4, :4] = np.nan
-    maps = [harness.write_raster(tmp_path / f"{name}.tif", cells, 180_000, 332_000, 10) for name, cells in (("crop", crop), ("clay", clay))]
-    results = harness.run("zones", RASTERS=maps, MINIMUM_AREA=2000, **tools.files("zones", tmp_path))
+    maps = [
+        harness.write_raster(tmp_path / f"{name}.tif", cells, 180_000, 332_000, 10)
+        for name, cells in (("crop", crop), ("clay", clay))
+    ]
+    results = harness.run(
+        "zones", RASTERS=maps, MINIMUM_AREA=2000, **tools.files("zones", tmp_path)
+    )
     zones, rows = raster(results["OUTPUT"]).cells, results.rows("OUTPUT_POLYGONS")
     assert results["ZONE_COUNT"] == 3
     assert np.mean(zones == level + 1) > 0.97
@@ -141,4 +161,6 @@ def test_zones_tile_the_ground_and_their_table_is_true(tmp_path):
     assert all(one.isGeosValid() and one.area() >= 2000 for one in shapes)
     ground = 100 * np.isfinite(crop).sum()
     assert core.QgsGeometry.unaryUnion(shapes).area() == sum(row["area"] for row in rows) == ground
-    assert_allclose(results.column("OUTPUT_TABLE", "mean_clay"), [clay[zones == n].mean() for n in (1, 2, 3)])
+    assert_allclose(
+        results.column("OUTPUT_TABLE", "mean_clay"), [clay[zones == n].mean() for n in (1, 2, 3)]
+    )

@@ -126,6 +126,31 @@ def test_the_risk_model(installed, tmp_path):
     assert opened.validate() == (True, [])
 
 
+def test_the_farm_model(installed, tmp_path):
+    """Good ground in the east, by a harvester's many points and by a few soil cores."""
+    rng, given, corner = np.random.default_rng(0), {}, np.array([180_000, 331_000])
+    for name, count in (("yield", 600), ("soil", 40)):
+        xy = rng.uniform(0, 400, (count, 2))
+        values = 8 + np.tanh((xy[:, 0] - 200) / 30) + rng.normal(0, 0.2, count)
+        given[name] = harness.save(
+            harness.features(xy + corner, z=values), tmp_path / f"{name}.gpkg"
+        )
+    outline = harness.features([harness.box(*corner, *(corner + 400))], kind="Polygon")
+    given.update(
+        boundary=harness.save(outline, tmp_path / "field.gpkg"), yieldfield="z", soilfield="z"
+    )
+    outputs = {"zones:zones": tmp_path / "zones.gpkg", "zones:table": tmp_path / "zones.csv"}
+    run(
+        installed,
+        installed.plugins / "krigbox" / "models" / "farm_zones.model3",
+        **given,
+        **outputs,
+    )
+    west, east = harness.read_csv(tmp_path / "zones.csv")
+    assert [float(one["area"]) for one in (west, east)] == pytest.approx([80_000] * 2, rel=0.1)
+    assert QgsVectorLayer(str(tmp_path / "zones.gpkg")).featureCount() == 2
+
+
 def test_the_demo(tmp_path):
     printed = output(ROOT / "scripts" / "demo", tmp_path)
     row, _ = harness.read_csv(tmp_path / "metrics.csv")

@@ -76,6 +76,10 @@ def test_the_plots_select_features(found):
     assert np.diff(np.log(chosen["pair"])) ** 2 / 2 == pytest.approx([chosen["its semivariance"]])
 
 
+def test_zinc_falls_with_elevation_in_the_cross_variogram(found):
+    assert max(found["selections"]["with elevation"]) < 0
+
+
 def test_it_fits_the_screen(found):
     width, height, least = found["size"]
     assert width <= 1366

@@ -64,7 +64,9 @@ def test_intervals_under_a_logarithm_hold_the_true_means(count):
 
 
 def test_a_speck_under_a_logarithm_is_a_point(meuse):
-    fitted = Transformed(OrdinaryKriging("0.6 spherical(900)"), "log").fit(datasets.meuse(log=False))
+    fitted = Transformed(OrdinaryKriging("0.6 spherical(900)"), "log").fit(
+        datasets.meuse(log=False)
+    )
     found = area_averages(fitted, [[[square(179_500, 330_500, 0.001)]], []])
     point = fitted.predict([[179_500, 330_500]])
     assert_allclose([one[:1] for one in found.interval(90)], point.interval(90), rtol=0.01)

@@ -10,7 +10,13 @@ from datasets import gstat, rms
 from numpy.testing import assert_allclose
 
 from krigbox import engine
-from krigbox.engine import ClassKriging, DirectionKriging, IndicatorKriging, OrdinaryKriging, Samples
+from krigbox.engine import (
+    ClassKriging,
+    DirectionKriging,
+    IndicatorKriging,
+    OrdinaryKriging,
+    Samples,
+)
 from krigbox.engine.methods.indicator import indicator
 
 GIVEN = OrdinaryKriging("0.08 nugget + 0.15 spherical(700)")

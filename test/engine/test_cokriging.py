@@ -69,7 +69,9 @@ def test_leave_one_out_drops_every_variable_at_the_place(neighbours):
 def pair(tie, seed):
     """Two fields with that correlation, the second in other units."""
     first = datasets.field("0.05 nugget + 1 exponential(15)", 400, seed)
-    other = datasets.field("0.05 nugget + 1 exponential(15)", seed=seed + 9, points=first.coordinates)
+    other = datasets.field(
+        "0.05 nugget + 1 exponential(15)", seed=seed + 9, points=first.coordinates
+    )
     return first, first.with_values(40 * (tie * first.values + (1 - tie**2) ** 0.5 * other.values))
 
 

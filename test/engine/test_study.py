@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist
 
 from krigbox import engine
-from krigbox.engine import KrigboxError, parse_variogram
+from krigbox.engine import KrigboxError, Lags, parse_variogram
 from krigbox.engine.covariance.experimental import variogram_cloud
 from krigbox.engine.exploration.study import Study
 from krigbox.engine.fitting.refit import NUGGET, value_of, with_another_structure, with_value
@@ -100,3 +100,13 @@ def test_the_scores_and_the_preview_are_those_of_ordinary_kriging():
     assert found.cells[10, 20] == pytest.approx(method.fit(samples).predict([place]).mean[0])
     assert 0.9 < np.isfinite(found.cells).mean() < 1
     assert study.variance == pytest.approx(FIELD.values.var())
+
+
+def test_cross_variograms_use_the_shared_places_under_the_transform():
+    zinc, lead = (datasets.meuse(log=False, metal=name) for name in ("zinc", "lead"))
+    study = Study(zinc, "log", zinc.coordinates)
+    (curve,), covariance = study.cross(lead.take(slice(None, None, -1)), Lags(), [None])
+    assert curve.semivariance == pytest.approx(datasets.gstat("cross-variogram")["semivariance"])
+    assert covariance == pytest.approx(np.cov(np.log([zinc.values, lead.values]))[0, 1])
+    (own,) = study.measure(Lags(), [None]).curves
+    assert own.semivariance == pytest.approx(datasets.gstat("variogram")["semivariance"])
