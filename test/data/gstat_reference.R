@@ -108,12 +108,15 @@ data(jura)
 train <- jura.pred; test <- jura.val; both <- rbind(train[names(test)], test)
 coordinates(train) <- coordinates(test) <- coordinates(both) <- ~Xloc + Yloc
 errors_of <- function(primary, secondary) {
-  g <- gstat(NULL, primary, as.formula(paste(primary, "~ 1")), train)
-  for (name in secondary) g <- gstat(g, name, as.formula(paste(name, "~ 1")), both)
+  together <- function(others) {
+    g <- gstat(NULL, primary, as.formula(paste(primary, "~ 1")), train)
+    for (name in secondary) g <- gstat(g, name, as.formula(paste(name, "~ 1")), others)
+    g
+  }
   starts <- list(vgm(1, "Sph", 0.6, 1), vgm(1, "Sph", 1.2, 1), vgm(1, "Exp", 0.3, 1),
                  vgm(1, "Sph", 1.3, add.to = vgm(1, "Sph", 0.2, 1)))
   errors <- sapply(starts, function(start) {
-    fitted <- fit.lmc(variogram(g), g, start, correct.diagonal = 1.01)
+    fitted <- fit.lmc(variogram(together(train)), together(both), start, correct.diagonal = 1.01)
     sqrt(mean((predict(fitted, test, debug.level = 0)[[1]] - test[[primary]])^2))
   })
   put(paste("jura", primary), rmse = errors)
