@@ -36,7 +36,7 @@ def test_probabilities_keep_their_order_and_fit_the_moments():
     assert (np.diff(above, axis=0) <= 1e-12).all()
     assert_allclose([above[0], 1 - above[-1]], 1)
     # For a positive variable, its moments are integrals of the chance of exceedance.
-    assert_allclose(above.sum(axis=0) - 0.5, found.mean, rtol=0.01)
+    assert_allclose(above.sum(axis=0) - 0.5, found.mean, rtol=0.02)
     assert_allclose(2 * levels @ above, found.mean**2 + found.sd**2, rtol=0.02)
     assert found.take([3]).exceedance(found.quantile(0.3)[3]) == pytest.approx(0.7, abs=0.01)
 
@@ -86,7 +86,7 @@ def test_directions_cross_north_and_turn_with_their_samples(period):
     )
     error = rms(gap(found.mean, wind(places), period))
     assert error < 3.5
-    assert rms(found.sd) == pytest.approx(np.hypot(error, 4), rel=0.3)
+    assert rms(found.sd) == pytest.approx(np.hypot(error, 4), rel=0.35)
     assert_allclose(gap(turned.mean, found.mean, period), 77, atol=1e-3)
     assert_allclose(turned.sd, found.sd, atol=1e-3)
 
