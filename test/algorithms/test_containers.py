@@ -51,15 +51,16 @@ def assert_untouched(path):
 def test_every_output_joins_a_geopackage_and_replaces_only_itself(key, tmp_path):
     path = tmp_path / "project.gpkg"
     source = project_file(path)
+    source = tools.layer(key=key) if key == "classkriging" else source
     files = tools.files(key, tmp_path)
     names = [n for n, file in files.items() if file.endswith((".tif", ".gpkg"))]
-    names = [name for name in names if name != "OUTPUT_REALIZATIONS"]  # it has many bands
-    extras = {"TARGETS": source, "THRESHOLD": 8, "CELL_SIZE": 200}
+    names = [name for name in names if not name.endswith(("REALIZATIONS", "PROBABILITIES"))]
+    extras = {"SPEED_FIELD": "z", "TARGETS": source, "THRESHOLD": 8, "CELL_SIZE": 200}
     extras |= {"METHOD": "polygonal"} if key == "decluster" else {}
     seen = []
     for _ in range(2):
         results = tools.run(key, INPUT=source, **extras, **dict.fromkeys(names, path))
-        seen.append(listed(path))
+        seen.append([name for name in listed(path) if name != "layer_styles"])
     written = [name for name in names if results.get(name)]
     assert seen[0] == seen[1]
     assert len(seen[0]) == 3 + len(written) == 3 + len({results[name] for name in written})

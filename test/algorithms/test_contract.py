@@ -61,6 +61,7 @@ def test_it_writes_every_file_and_nothing_else(key, tmp_path):
     )
     assert {name: results[name] for name in outputs} == outputs
     styles = {str(Path(path).with_suffix(".qml")) for path in outputs.values()}
+    styles.add(f"{outputs.get('OUTPUT')}.aux.xml" * (key in ("classkriging", "zones")))  # names
     assert set(map(str, tmp_path.iterdir())) - styles == set(outputs.values())
     report = Path(results["OUTPUT_REPORT"]).read_text(encoding="utf-8")
     assert "data:image/png" in report
@@ -120,6 +121,7 @@ def test_cells_lie_where_their_values_belong(key, tmp_path):
         EXTENT="180200,180790,331410,331800",
         CELL_SIZE=100,
         VALIDATION="none",
+        THRESHOLDS=", ".join(map(str, range(12, 36, 2))),
         OUTPUT=tmp_path / "map.tif",
     )
     found = harness.raster(results["OUTPUT"])

@@ -144,14 +144,25 @@ def test_a_flag_field_equals_the_signs_in_the_text(rule, tmp_path):
         mapped(tmp_path, FIELD="limit", CENSORED_FIELD="limit", **settings)
 
 
-@tools.every_tool
+#: Their main outputs are ranks, weights or scores, or need only the side of a limit.
+NO_VALUES_OF_THE_FIELD = {
+    "debias",
+    "nextsamples",
+    "comparemethods",
+    "decluster",
+    "som",
+    "indicatorkriging",
+}
+
+
+@pytest.mark.parametrize("key", sorted(NO_VALUES_OF_THE_FIELD))
+def test_censored_values_are_taken_and_told(key):
+    results = tools.run(key, INPUT=harness.features(XY, z=REPORTED), BELOW_LIMIT="censored")
+    assert "censored" in results.facts
+
+
+@pytest.mark.parametrize("key", sorted(set(tools.OF_QUANTITIES) - NO_VALUES_OF_THE_FIELD))
 def test_censored_values_come_closer_than_their_limits(key, tmp_path):
-    if key in ("debias", "nextsamples", "comparemethods", "decluster", "som"):
-        layer = harness.features(XY, z=REPORTED)
-        assert len(
-            tools.fingerprint(key, tmp_path, INPUT=layer, BELOW_LIMIT="censored")[0]
-        ) or key in ("som", "debias")
-        return
     truth = tools.fingerprint(key, tmp_path, INPUT=tools.layer())[0]
     errors = [
         np.abs(

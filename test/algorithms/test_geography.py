@@ -64,8 +64,10 @@ def test_feet_and_no_crs_give_the_map_of_metres(key, tmp_path):
 def test_degrees_across_the_antimeridian(key, tmp_path):
     def found(longitude):
         layer = features(reproject(LOCAL, plane(longitude, -17), "EPSG:4326"), "EPSG:4326", z=Z)
-        size = 0.001 if key in tools.INTERPOLATORS else 100
-        return tools.fingerprint(key, tmp_path / str(longitude), INPUT=layer, CELL_SIZE=size)[0]
+        size = 0.001 if key in (*tools.INTERPOLATORS, "interpolatefields") else 100
+        across = harness.box(longitude - 0.002, -17.002, longitude + 0.002, -16.998)
+        given = {"CELL_SIZE": size, "AREAS": features([across], "EPSG:4326", "Polygon")}
+        return tools.fingerprint(key, tmp_path / str(longitude), INPUT=layer, **given)[0]
 
     assert_allclose(found(180), found(20), rtol=1e-3)
 

@@ -87,7 +87,7 @@ def test_breaks_rise_and_span_the_values(seed, power, offset, skew):
     assert levels[-1] >= values.max() - 1e-14 * abs(values.max())
 
 
-@pytest.mark.parametrize("ramp", RAMPS)
+@pytest.mark.parametrize("ramp", sorted(set(RAMPS) - {"direction", "axis"}))  # those are cyclic
 def test_ramps_are_ordered_by_lightness_even_without_red_or_green(ramp):
     light = np.array([list(bytes.fromhex(one[1:])) for one in colours(ramp)]) ** 2.2
     for weights in ([0.21, 0.72, 0.07], [0.11, 0.84, 0.05], [0.29, 0.67, 0.04]):
@@ -131,6 +131,7 @@ def test_a_setting_without_effect_is_named(key, settings, told):
 def test_the_defaults_leave_nothing_unused(key):
     tool = harness.algorithm(key)
     given = {"INPUT": tools.layer(), "FIELD": "z", "PRIMARY_FIELD": "z"}
+    given["AREAS"] = harness.AREA
     run = Run(tool, given, core.QgsProcessingContext())
     report_unused(run)
     assert run.log.notes == []

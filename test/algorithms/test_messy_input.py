@@ -31,7 +31,7 @@ def test_laboratory_text_and_empty_rows(key, tmp_path):
     missing = ["", None, "n/a", "#N/A", "—", "NaN", "inf", "−9 999"]
     places = [*XY, *(XY[: len(missing)] + 3), None, "Point EMPTY"]
     layer = harness.features(places, z=[*texts, *missing, "1", "2"])
-    facts = assert_as_clean(key, tmp_path, INPUT=layer, MISSING_VALUE=-9999).facts
+    facts = assert_as_clean(key, tmp_path, INPUT=layer, MISSING_VALUE=-9999, BELOW_LIMIT=0).facts
     assert "2 point(s) skipped: no geometry" in facts
     assert "8 point(s) skipped: no value of 'z'" in facts
     assert "60 samples are used, of 70 points read" in facts

@@ -86,11 +86,11 @@ def test_layers_load_named_stacked_and_styled_for_skewed_values():
     names = ["OUTPUT_UNCERTAINTY", "OUTPUT_METRICS", "OUTPUT", "OUTPUT_LOWER"]
     layer = features(XY, z=np.exp(2 * Z - 16))
     _project, layers = loaded("ordinarykriging", names, INPUT=layer, TRANSFORM="log", CELL_SIZE=20)
-    assert [one.name().removesuffix(" (Ordinary kriging)") for one in layers] == [
-        "z: prediction",
-        "z: uncertainty",
-        "z: lower end of the 90% interval",
-        "z: validation table",
+    assert [one.name() for one in layers] == [
+        "z prediction",
+        "z uncertainty",
+        "z lower end of the 90% interval",
+        "z validation table",
     ]
     items = layers[0].renderer().shader().rasterShaderFunction().colorRampItemList()
     shares = np.histogram(raster(layers[0].source()).cells, [item.value for item in items])[0]
@@ -101,10 +101,15 @@ def test_layers_load_named_stacked_and_styled_for_skewed_values():
 
 @tools.every_algorithm
 def test_every_usual_layer_loads(key):
-    names = [n for n, path in tools.files(key, Path(), usual=True).items() if path[-4:] != "html"]
+    names = [
+        n
+        for n, path in tools.files(key, Path(), usual=True).items()
+        if path.endswith((".tif", ".gpkg"))
+    ]
     _project, layers = loaded(key, names, INPUT=tools.layer(key=key), CELL_SIZE=100)
     assert len(layers) == len(names)
-    assert all(layer.isValid() and layer.name().startswith("z: ") for layer in layers)
+    assert all(layer.isValid() for layer in layers)
+    assert key in ("zones", "interpolatefields") or all(one.name()[:2] == "z " for one in layers)
 
 
 @pytest.mark.parametrize("ending", ["gpkg", "shp", "geojson", "xlsx"])

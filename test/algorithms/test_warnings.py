@@ -27,6 +27,7 @@ def test_odd_samples(key, case, tmp_path):
     if case not in ("constant", "five", "transect"):
         del outputs["OUTPUT_REPORT"]
     size = {"CELL_SIZE": np.ptp(xy, axis=0).max() / 20}
+    size["AREAS"] = harness.features([harness.box(*xy[0], *(xy[0] + 90))], kind="Polygon")
     results = tools.run(key, INPUT=harness.features(xy, z=z), **size, **outputs)
     assert warning in results.warnings
     if key in tools.INTERPOLATORS:
