@@ -18,6 +18,7 @@ from .covariance import (
     format_variogram,
     parse_variogram,
 )
+from .covariance.barriers import Barriers
 from .covariance.coregional import (
     Coregionalization,
     format_coregionalization,
@@ -31,6 +32,7 @@ from .kriging import GaussianProcess, OrdinaryKriging, SimpleKriging, UniversalK
 from .learning.som import SelfOrganizingMap
 from .learning.zoning import Zoning
 from .methods.areas import area_averages
+from .methods.around import Around
 from .methods.automatic import Automatic
 from .methods.bounded import Bounded
 from .methods.cautious import Cautious
@@ -55,7 +57,9 @@ from .support.progress import Monitor, monitored
 from .validation import Metrics, Validation, cross_validate, score_prediction
 
 __all__ = [
+    "Around",
     "Automatic",
+    "Barriers",
     "Bounded",
     "CancelledError",
     "Cautious",

@@ -57,7 +57,7 @@ def use_dialog(key, given):
     }
     root = PROJECT.layerTreeRoot()
     found["panel"] = [node.name() for node in root.children()]
-    found["help"] = dialog.algorithm().helpUrl()
+    found["help"] = REGISTRY.algorithmById(f"krigbox:{key}").helpUrl()
     PROJECT.removeMapLayers([layer.id() for layer in new])
     root.removeChildrenGroupWithoutLayers()
     return found

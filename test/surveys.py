@@ -78,3 +78,31 @@ def survey(layout, kind="rough", seed=0, noise=0.02):
     places = _places(layout, rng)
     values = field(places) + noise * rng.standard_normal(len(places))
     return Survey(Samples(places, values), field(CELLS) + noise * rng.standard_normal(len(CELLS)))
+
+
+def _along_and_across(points):
+    x, y = points.T
+    bend = -np.arctan(y / np.minimum(x, -1e-12)) / 2
+    along = np.where(x >= 0, np.sign(y) * (np.pi / 4 + x), bend)
+    return along, np.where(x >= 0, np.sign(y) * (y - np.sign(y) / 2), np.hypot(x, y) - 0.5)
+
+
+def horseshoe(points):
+    """Ramsay's (2002) test function, as mgcv has it."""
+    along, across = _along_and_across(points)
+    return along + across**2
+
+
+def horseshoe_outline():
+    turns = np.exp(1j * np.linspace(np.pi / 2, 3 * np.pi / 2, 20))
+    ring = np.r_[
+        0.9 * turns, 3 - 0.5j - 0.4 * turns, 0.1 * turns[::-1], 3 + 0.5j - 0.4 * turns, 0.9j
+    ]
+    return np.c_[ring.real, ring.imag]
+
+
+def horseshoe_cells():
+    points = np.stack(
+        np.meshgrid(np.arange(-0.875, 3.4, 0.05), np.arange(-0.875, 0.9, 0.05)), -1
+    ).reshape(-1, 2)
+    return points[np.hypot(_along_and_across(points)[1], np.maximum(points[:, 0] - 3, 0)) < 0.39]

@@ -24,8 +24,8 @@ def _source_type(name: str) -> Any:
     return _first(f"Qgis.ProcessingSourceType.{name}", f"QgsProcessing.SourceType.Type{name}")
 
 
-POINTS, POLYGONS, TABLE, RASTER = map(
-    _source_type, ("VectorPoint", "VectorPolygon", "Vector", "Raster")
+POINTS, LINES, POLYGONS, TABLE, RASTER = map(
+    _source_type, ("VectorPoint", "VectorLine", "VectorPolygon", "Vector", "Raster")
 )
 ADVANCED = _first(
     "Qgis.ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.Flag.FlagAdvanced"
@@ -44,9 +44,9 @@ WKB_POINT, WKB_MULTIPOLYGON, WKB_NONE = (
     _first(f"Qgis.WkbType.{name}", f"QgsWkbTypes.Type.{name}")
     for name in ("Point", "MultiPolygon", "NoGeometry")
 )
-POINT_GEOMETRY, POLYGON_GEOMETRY = (
+POINT_GEOMETRY, LINE_GEOMETRY, POLYGON_GEOMETRY = (
     _first(f"Qgis.GeometryType.{name}", f"QgsWkbTypes.GeometryType.{name}Geometry")
-    for name in ("Point", "Polygon")
+    for name in ("Point", "Line", "Polygon")
 )
 INTERPOLATED = _first(
     "Qgis.ShaderInterpolationMethod.Linear", "QgsColorRampShader.Type.Interpolated"

@@ -24,11 +24,13 @@ class Source(Parameter[Any]):
     optional: bool = True
     #: Whether only its attributes are read, so that any geometry or none will do.
     table: bool = False
+    #: Whether lines will do as well as polygons.
+    lines: bool = False
 
     def define(self) -> Any:
         kind = compat.TABLE if self.table else compat.POLYGONS if self.polygons else compat.POINTS
         return core.QgsProcessingParameterFeatureSource(
-            self.name, self.label, [kind], optional=self.optional
+            self.name, self.label, [compat.LINES] * self.lines + [kind], optional=self.optional
         )
 
     def read(self, definition: Any, values: Mapping[str, Any], context: Any) -> Any:
@@ -45,15 +47,16 @@ class Source(Parameter[Any]):
             raise KrigboxError(
                 tr("The layer for {name} cannot be opened. Check its path.", name=self.name)
             )
-        wanted = compat.POLYGON_GEOMETRY if self.polygons else compat.POINT_GEOMETRY
-        unknown = not int(source.wkbType())
-        if core.QgsWkbTypes.geometryType(source.wkbType()) != wanted and not (
-            unknown or self.table
-        ):
+        wanted = [compat.POLYGON_GEOMETRY if self.polygons else compat.POINT_GEOMETRY]
+        wanted += [compat.LINE_GEOMETRY] * self.lines
+        anything = self.table or not int(source.wkbType())
+        if core.QgsWkbTypes.geometryType(source.wkbType()) not in wanted and not anything:
             raise KrigboxError(self._wrong_geometry(source))
         return VectorSource(layer, choice, source)
 
     def _wrong_geometry(self, source: Any) -> str:
+        if self.lines:
+            return tr("{name} has no lines or polygons. Choose a layer of those.", name=self.name)
         if self.polygons:
             return tr("{name} has no polygons. Choose a polygon layer.", name=self.name)
         if source.wkbType() == compat.WKB_NONE:

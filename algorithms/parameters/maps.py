@@ -57,6 +57,21 @@ ALL_TOUCHED = Flag(
     optional=True,
 )
 GRID = (EXTENT, CLIP_TO_SAMPLES, TEMPLATE, MAX_DISTANCE, ALL_TOUCHED)
+BARRIERS = Source(
+    "BARRIERS",
+    tr("Lines or polygons"),
+    tr(
+        "Influence goes around them, as around a fault or a peninsula. Cells in a polygon are NoData."
+    ),
+    polygons=True,
+    lines=True,
+)
+MASK_IS_BARRIER = Flag(
+    "MASK_IS_BARRIER",
+    tr("Influence stays inside the mask"),
+    tr("For a lake or an estuary. A sample just outside counts for the nearest water."),
+    optional=True,
+)
 
 TRANSFORM = Choice(
     "TRANSFORM",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...engine import Locations
+from ...engine.methods.around import FittedAround
 from ...engine.methods.cautious import SampledRanges
 from ...engine.support.arrays import Array, nearest, search_tree, spacing
 from ...engine.support.ground import hull_area, outside_hulls, separate_fields
@@ -12,7 +13,9 @@ from ...engine.support.language import tr
 from ..parameters import maps
 from ..parameters.kriging import RADIUS, VARIOGRAM
 from ..reading.canvas import Canvas
+from ..reading.targets import Targets
 from ..reports.results import Outcome
+from .barriers import warn_of_cut_off
 from .distances import unit_of
 from .ground import PLACES
 from .run import Run
@@ -22,6 +25,21 @@ _LEAST_BEYOND = 0.01
 _MOSTLY_EXTRAPOLATED = 0.8
 #: A standard deviation of this many times the value, on this share of the map, misleads.
 _WILD_SD, _WILD_SHARE = 3.0, 0.05
+
+
+def of_places(run: Run, outcome: Outcome, targets: Targets | None, neighbours: int | None) -> None:
+    """What the places of the cells and the targets give cause for."""
+    canvas, around = outcome.canvas, outcome.fitted.find(FittedAround)
+    if canvas:
+        before_mapping(run, outcome, canvas, neighbours)
+    if targets:
+        of_covariates(run, outcome, targets.locations, neighbours, tr("the targets"))
+    if around and canvas:
+        cells = canvas.even_locations(10 * PLACES).coordinates
+        warn_of_cut_off(run, around.barriers, outcome.survey, cells, tr("the map"))
+    if around and targets:
+        places = targets.locations.coordinates
+        warn_of_cut_off(run, around.barriers, outcome.survey, places, tr("the targets"))
 
 
 def before_mapping(run: Run, outcome: Outcome, canvas: Canvas, neighbours: int | None) -> None:

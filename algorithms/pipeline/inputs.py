@@ -90,6 +90,7 @@ def canvas_of(run: Run, survey: Survey, most_cells: int = MOST_CELLS) -> Canvas:
         extent=run.optional(maps.EXTENT),
         template=run.optional(maps.TEMPLATE),
         mask=run[maps.MASK],
+        barriers=run.optional(maps.BARRIERS),
         clip_to_samples=bool(run.optional(maps.CLIP_TO_SAMPLES)),
         max_distance=run.optional(maps.MAX_DISTANCE),
         all_touched=bool(run.optional(maps.ALL_TOUCHED)),

@@ -7,8 +7,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from ...engine import KrigboxError, Method, Transformed, format_variogram
+from ...engine import Around, KrigboxError, Method, Transformed, format_variogram
 from ...engine.kriging import FittedKriging
+from ...engine.methods.around import lifted_samples
 from ...engine.methods.transformed import block_refusal
 from ...engine.support.language import tr
 from ...engine.support.progress import stage
@@ -27,6 +28,7 @@ from ..reports.results import Outcome
 from ..writing.metrics import METRIC_COLUMNS, metric_row
 from . import cautions, scoring
 from .algorithm import Algorithm
+from .barriers import barriers_of
 from .distances import check_ranges
 from .inputs import canvas_of, censored_survey_of, targets_of
 from .outputs import save_report, save_table, units_of
@@ -50,6 +52,8 @@ class Interpolator(Algorithm):
     reading: ClassVar[Parameters] = READING
     #: Whether it can weigh samples by their errors.
     takes_errors: ClassVar[bool] = True
+    #: Whether it goes by distance alone, and so can go around barriers.
+    takes_barriers: ClassVar[bool] = False
     extra_files: ClassVar[tuple[Destination, ...]] = ()
     extra_values: ClassVar[tuple[Value, ...]] = ()
 
@@ -58,6 +62,7 @@ class Interpolator(Algorithm):
         cls.main = (INPUT, FIELD, maps.CELL_SIZE, maps.MASK, cls.transform, *cls.settings)
         advanced = (
             *cls.fine_settings,
+            *(maps.BARRIERS, maps.MASK_IS_BARRIER) * cls.takes_barriers,
             *maps.GRID,
             *maps.SUMMARY,
             *(maps.VALIDATION, maps.FOLDS, SEED, maps.TARGETS, maps.TARGET_FIELD),
@@ -118,10 +123,12 @@ class Interpolator(Algorithm):
     def execute(self, run: Run) -> None:
         require_threshold(run)
         self.check(run)
-        screening = screen(run, censored_survey_of(run))
+        barriers, survey = barriers_of(run, censored_survey_of(run))
+        screening = screen(run, survey, True, barriers and lifted_samples(survey.samples, barriers))
         survey, neighbours = screening.used, self.trend_neighbours(run)
         method = self.transformed(run, self.method(run, survey))
         method = for_field_data(run, method, screening, run[self.transform], neighbours)
+        method = Around(method, barriers) if barriers else method
         check_ranges(run, survey)
         targets, canvas = targets_of(run, survey), self.canvas(run, survey)
         refits = run[maps.VALIDATION] in ("kfold", "spatial", "map") or not method.has_leave_one_out
@@ -133,10 +140,7 @@ class Interpolator(Algorithm):
         outcome = Outcome(survey, fitted, label, canvas, run[maps.CONFIDENCE], run[self.transform])
         outcome.units, outcome.title = units_of(run), self.title
         self._give_variogram(run, outcome)
-        if canvas:
-            cautions.before_mapping(run, outcome, canvas, neighbours)
-        if targets:
-            cautions.of_covariates(run, outcome, targets.locations, neighbours, tr("the targets"))
+        cautions.of_places(run, outcome, targets, neighbours)
         with stage(0.15, validated):
             validations = scoring.validate(run, method, outcome)
         outcome.validations += validations[:1]

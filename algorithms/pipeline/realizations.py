@@ -9,6 +9,7 @@ import numpy as np
 
 from ...engine import KrigboxError, Locations
 from ...engine.core.distributions import Empirical
+from ...engine.methods.around import FittedAround
 from ...engine.methods.confined import FittedConfined
 from ...engine.simulation import FittedSimulation
 from ...engine.support.arrays import Array, slices
@@ -49,6 +50,9 @@ class Simulator:
         ]
         edges = [tile.locations.cells for tile in self._tiles if tile.locations.cells is not None]
         self._locations = Locations(self._cells, cells=np.vstack(edges) if edges else None)
+        if around := outcome.fitted.find(FittedAround):
+            self._locations = around.lifted(self._locations)
+            self._cells = self._locations.coordinates
         self._areas = np.concatenate([canvas.cell_areas(tile) for tile in self._tiles])
 
     def run(self) -> Drawn:

@@ -17,6 +17,7 @@ from ...engine import (
 )
 from ...engine.core.distributions import within_bounds
 from ...engine.fitting.advice import STRONG_TREND, no_structure_warning, trend_share
+from ...engine.methods.around import FittedAround
 from ...engine.methods.confined import FittedConfined
 from ...engine.support.arrays import Array
 from ...engine.support.language import tr
@@ -77,6 +78,9 @@ def attempt(
         places = (
             mapped_places(run, survey, outcome.canvas) if mapped else survey.samples.coordinates
         )
+        if around := outcome.fitted.find(FittedAround):
+            places = places[around.barriers.ground.holds(places)]
+            places = places if len(places) else survey.samples.coordinates
     try:
         return cross_validations(run, trial_of(run, method, survey.samples), places, outcome.fitted)
     except KrigboxError as error:

@@ -15,6 +15,7 @@ from ...engine import (
     Confined,
     IndicatorKriging,
     Method,
+    Samples,
     find_outliers,
     parse_variogram,
 )
@@ -55,9 +56,14 @@ def _given_model(run: Run) -> bool:
     return bool(_given_variogram(run) or (run.optional(COREGIONALIZATION) or "").strip())
 
 
-def screen(run: Run, survey: Survey, mapped: bool = True) -> Screening:
-    """Find the outliers and name them. Without a map, to confine them is to leave them out."""
-    rule, outliers = run[OUTLIERS], find_outliers(survey.samples)
+def screen(
+    run: Run, survey: Survey, mapped: bool = True, judged: Samples | None = None
+) -> Screening:
+    """Find the outliers and name them. Without a map, to confine them is to leave them out.
+
+    `judged` are the same samples in a space where their neighbours are the right ones.
+    """
+    rule, outliers = run[OUTLIERS], find_outliers(judged or survey.samples)
     if rule == "keep" or not outliers.any():
         return Screening(survey, outliers, survey, False)
     found = tr(

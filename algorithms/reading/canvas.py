@@ -17,6 +17,7 @@ from ...engine.support.language import tr
 from ...engine.support.packages import spatial
 from ..host.layers import RasterSource, VectorSource
 from ..host.log import Log
+from .barriers import land_of
 from .grid import Grid, Window, box_of, round_size
 from .layout import adopt_grid, lay_out_grid
 from .polygons import Polygons
@@ -33,6 +34,7 @@ class CanvasSettings:
     extent: Any = None
     template: RasterSource | None = None
     mask: VectorSource | None = None
+    barriers: VectorSource | None = None
     clip_to_samples: bool = False
     max_distance: float | None = None
     all_touched: bool = False
@@ -127,6 +129,7 @@ class Canvas(Sheet):
                 tr("The samples have no place in the template's CRS. Check both CRSs.")
             )
         self._mask = read_mask(settings.mask, survey, crs)
+        self._land = land_of(settings.barriers, space, crs)
         if template:
             if settings.cell_size is not None or settings.extent is not None:
                 log.warn(
@@ -219,7 +222,9 @@ class Canvas(Sheet):
         inside = np.ones(len(xy), dtype=bool)
         if self._mask:
             inside = ~np.isnan(self._mask.codes_in(grid, window, self._settings.all_touched))
-            xy = xy[inside]
+        if self._land:
+            inside &= np.isnan(self._land.codes_in(grid, window))
+        xy = xy if inside.all() else xy[inside]
         locations = Locations(
             self._sites.beside(survey.space.cartesian(xy, grid.crs)),
             survey.covariates.on_rasters(xy, grid.crs),

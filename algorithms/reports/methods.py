@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from ...engine import Variogram
 from ...engine.kriging import FittedKriging
+from ...engine.methods.around import FittedAround
 from ...engine.methods.automatic import FittedAutomatic
 from ...engine.methods.cokriging import FittedCokriging
 from ...engine.methods.confined import FittedConfined
@@ -117,6 +118,8 @@ def _model(outcome: Outcome) -> Iterator[str]:
             "Candidate models were weighted by cross-validation, and these were combined: {names}.",
             names="; ".join(members),
         )
+    if fitted.find(FittedAround):
+        yield tr("Distances were those around the barriers, embedded in a Euclidean space.")
     if joint := fitted.find(FittedCokriging):
         yield tr(
             "A linear model of coregionalization joined it with {names}.",

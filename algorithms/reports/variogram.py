@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -88,11 +89,8 @@ def variogram_section(
     With `estimates` in place of limits, the samples' errors are not those of measurements.
     """
     page.heading(heading or tr("Variogram"))
-    residuals = Samples(
-        kriging.samples.coordinates,
-        kriging.residuals,
-        errors=None if estimates else kriging.samples.errors,
-    )
+    errors = None if estimates else kriging.samples.errors
+    residuals = replace(kriging.samples.bare(kriging.residuals), errors=errors)
     measured = measure_for_model(residuals, kriging.variogram)
     caption = tr(
         "Half the mean squared difference between samples against their distance, after any "

@@ -29,6 +29,7 @@ class AutoInterpolateAlgorithm(Interpolator):
         "never saw. Add covariate rasters if you have any."
     )
     keywords = "automatic,ensemble,interpolation,surface,grid"
+    takes_barriers = True
     transform = replace(TRANSFORM, default="auto")
     settings = (COVARIATES,)
     fine_settings = COVARIATE_SETTINGS

@@ -43,6 +43,7 @@ class FeatureFreeKrigingAlgorithm(RegressionKrigingAlgorithm):
         "With covariates as well, it is generalized regression kriging."
     )
     keywords = "ffrk,generalized regression kriging,machine learning"
+    takes_barriers = False
     settings = (learning.REGRESSOR, FEATURE_NEIGHBOURS, QUANTILE_STEP)
     fine_settings = (
         learning.KRIGE_RESIDUALS,

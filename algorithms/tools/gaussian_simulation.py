@@ -104,6 +104,7 @@ class GaussianSimulationAlgorithm(Interpolator):
         "total area that does. The other rasters summarize the realizations."
     )
     keywords = "sgs,sequential,conditional,risk,monte carlo"
+    takes_barriers = True
     transform = replace(maps.TRANSFORM, default="normalscore")
     settings = (REALIZATIONS, maps.THRESHOLD, TREND)
     fine_settings = (

@@ -32,6 +32,7 @@ class IdwAlgorithm(Interpolator):
         "It comes with the same validation, and with an uncertainty from its held-out errors."
     )
     keywords = "idw,baseline"
+    takes_barriers = True
     settings = (POWER, SMOOTHED_NEIGHBOURS)
     fine_settings = (SECTORS,)
     takes_errors = False

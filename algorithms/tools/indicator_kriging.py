@@ -63,6 +63,7 @@ class IndicatorKrigingAlgorithm(Interpolator):
         "variogram is that of the indicators, and serves them all."
     )
     keywords = "probability,threshold,risk,nonparametric"
+    takes_barriers = True
     settings = (THRESHOLDS, maps.THRESHOLD)
     fine_settings = (
         kriging.MODEL,

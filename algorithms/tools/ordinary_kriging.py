@@ -21,6 +21,7 @@ class OrdinaryKrigingAlgorithm(Interpolator):
         "such as concentrations, choose a transform."
     )
     keywords = "interpolation,surface,grid"
+    takes_barriers = True
     settings = (kriging.MODEL, kriging.ANISOTROPY)
     fine_settings = kriging.KRIGING_SETTINGS
     extra_values = (kriging.FITTED_VARIOGRAM,)

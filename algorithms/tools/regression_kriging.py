@@ -28,6 +28,7 @@ class RegressionKrigingAlgorithm(Interpolator):
         "Without covariates, the regression is on the coordinates."
     )
     keywords = "random forest,svm,covariates,digital soil mapping,machine learning"
+    takes_barriers = True
     settings: ClassVar[Parameters] = (COVARIATES, learning.REGRESSOR, learning.KRIGE_RESIDUALS)
     fine_settings: ClassVar[Parameters] = (
         *COVARIATE_SETTINGS,

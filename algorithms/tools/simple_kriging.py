@@ -19,6 +19,7 @@ class SimpleKrigingAlgorithm(Interpolator):
         "to that mean.\n"
         "Use it when the mean is known from elsewhere, as for residuals or normal scores."
     )
+    takes_barriers = True
     settings = (kriging.MEAN, kriging.MODEL, kriging.ANISOTROPY)
     fine_settings = kriging.KRIGING_SETTINGS
     extra_values = (kriging.FITTED_VARIOGRAM,)

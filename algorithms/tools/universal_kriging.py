@@ -25,6 +25,7 @@ class UniversalKrigingAlgorithm(Interpolator):
         "For external drift alone, give covariates and set the trend to None."
     )
     keywords = "external drift,ked,trend,covariates"
+    takes_barriers = True
     settings = (TREND, COVARIATES, kriging.MODEL)
     fine_settings = (*COVARIATE_SETTINGS, kriging.ANISOTROPY, *kriging.KRIGING_SETTINGS)
     extra_files = maps.TREND_OUTPUTS

@@ -144,7 +144,7 @@ def declustered(samples: Samples) -> Samples:
     """The samples with their own weights, or else with those of the size that suits the layout."""
     if samples.weights is not None:
         return samples
-    points, origins = samples.coordinates, DEFAULT_ORIGINS if len(samples) < 50_000 else 8
+    points, origins = samples.plan, DEFAULT_ORIGINS if len(samples) < 50_000 else 8
     weights = cell_weights(points, layout_size(points), origins)
     fair = _is_fair(weights, samples.values)
     return replace(samples, weights=np.ones(len(samples)) if fair else weights)

@@ -44,8 +44,8 @@ class Drift:
 
     def __init__(self, samples: Samples, trend: str = "none") -> None:
         require_choice("trend", trend, TRENDS)
-        self.centre = samples.coordinates.mean(axis=0)
-        self.scale = diameter(samples.coordinates) or 1.0
+        self.centre = samples.plan.mean(axis=0)
+        self.scale = diameter(samples.plan) or 1.0
         self._terms = monomials(len(self.centre), TRENDS.index(trend))
         self._encoder = Encoder(samples)
         names = ["·".join(_axis_name(a) for a in axes) or "1" for axes in self._terms]
@@ -82,7 +82,7 @@ class Drift:
     def _all_terms(self, locations: Locations) -> Array:
         if len(self._terms) == 1 and not self._encoder.names:
             return np.ones((len(locations), 1))
-        scaled = (locations.coordinates - self.centre) / self.scale
+        scaled = (locations.coordinates[:, : len(self.centre)] - self.centre) / self.scale
         design = polynomial(scaled, self._terms)
         if locations.cells is not None:
             # A cell's mean of a product of coordinates is its central value plus their covariance.

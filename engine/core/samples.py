@@ -100,6 +100,7 @@ class Samples:
     `errors` are the standard deviations of the measurements, in the units of the values.
     `bounds` is -1 where the truth lies below the value, 1 where above, and 0 for a measurement.
     `Censored` and `Automatic` use it; any other method takes such a limit for the value.
+    `detours` counts the last coordinates, where those stand for barriers and not for a place.
     """
 
     coordinates: Array
@@ -110,6 +111,7 @@ class Samples:
     columns: tuple[Covariate, ...] = ()
     errors: Array | None = None
     bounds: Array | None = None
+    detours: int = 0
 
     def __post_init__(self) -> None:
         _freeze(self, "coordinates", 2)
@@ -146,6 +148,11 @@ class Samples:
         return Locations(self.coordinates, self.covariates, self.domains)
 
     @property
+    def plan(self) -> Array:
+        """The coordinates less the detours."""
+        return self.coordinates[:, : self.coordinates.shape[1] - self.detours]
+
+    @property
     def shares(self) -> Array:
         """The weights scaled to a sum of 1; equal where there are none."""
         if self.weights is None or not self.weights.any():
@@ -173,6 +180,10 @@ class Samples:
     def with_values(self, values: Array) -> Samples:
         """The same places with other values."""
         return replace(self, values=values)
+
+    def bare(self, values: Array) -> Samples:
+        """Those values at the same places, and nothing else."""
+        return Samples(self.coordinates, values, detours=self.detours)
 
     def without_covariates(self) -> Samples:
         """The same samples, for a method that must not use covariates."""

@@ -42,7 +42,7 @@ class Lags:
 
     def resolve(self, samples: Samples) -> tuple[float, float]:
         """The cutoff and the lag width for these samples."""
-        cutoff = self.cutoff or diameter(samples.coordinates) * 0.33333  # gstat's third
+        cutoff = self.cutoff or diameter(samples.plan) * 0.33333  # gstat's third
         width = self.width or cutoff / self.count
         if cutoff / width > _MOST_LAGS:
             raise KrigboxError(

@@ -34,12 +34,18 @@ class Stationary(Covariance):
     """A variogram's covariance, for the region of some coordinates.
 
     `offset` multiplies the constant that a power structure needs. Slopes by a smoothness or an
-    exponent are costly, and zero unless `shapes` asks for them.
+    exponent are costly, and zero unless `shapes` asks for them. `detours` are as in `Samples`.
     """
 
     def __init__(
-        self, variogram: Variogram, coordinates: Array, offset: float = 1.0, shapes: bool = False
+        self,
+        variogram: Variogram,
+        coordinates: Array,
+        offset: float = 1.0,
+        shapes: bool = False,
+        detours: int = 0,
     ) -> None:
+        self._detours = detours
         self.variogram, self.nugget, self.has_mean = variogram, variogram.nugget, variogram.has_sill
         self._dimensions, self._shapes = coordinates.shape[1], shapes
         self._terms = [(s, s.metric(self._dimensions)) for s in variogram.structures]
@@ -90,6 +96,8 @@ class Stationary(Covariance):
         return np.einsum("bij,i,j->b", matrices, weights, weights) + np.zeros(len(points))
 
     def searched(self, points: Array, spacing: float) -> Array:
+        if self._detours:  # a search in many dimensions is slow, and need not be exact
+            return np.c_[points[:, :2], points[:, 2:] @ np.sqrt(np.linspace(1, 0.3, self._detours))]
         if self.variogram.isotropic:
             return points
         unit = np.eye(self._dimensions)

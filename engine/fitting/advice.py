@@ -88,7 +88,7 @@ def _suggestions(
     variogram: Variogram, residuals: Samples, structured: bool, share: float
 ) -> Iterator[str]:
     main = max(variogram.structures, key=lambda structure: structure.sill)
-    if structured and variogram.has_sill and main.practical_range > diameter(residuals.coordinates):
+    if structured and variogram.has_sill and main.practical_range > diameter(residuals.plan):
         yield tr(
             "The fitted range lies beyond the extent of the data, so the sill is uncertain. That "
             "does little harm between samples; be wary of the map outside them."

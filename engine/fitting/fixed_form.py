@@ -43,9 +43,7 @@ class FixedForm(VariogramFit):
                 for a, b in _SCALES
             ]
         found = criterion.fit(Template(None, terms, criterion.profiles), starts)
-        if found.variogram.structures[-1].ratio > _STRONG or not on_lines(
-            units.samples.coordinates
-        ):
+        if found.variogram.structures[-1].ratio > _STRONG or not on_lines(units.samples.plan):
             return found
         template = Template(None, [*terms[:-1], plain], criterion.profiles)
         return unless_by_chance(found, criterion.fit(template, starts))

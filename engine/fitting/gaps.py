@@ -69,7 +69,7 @@ class Gaps:
     @staticmethod
     def of(units: Standardized, design: Array) -> Gaps | None:
         """None unless the samples crowd, and enough of them are left when they are spaced."""
-        points = units.samples.coordinates
+        points = units.samples.plan
         if not units.planar or len(points) < 2 * _FEWEST_SPACED:
             return None
         gaps, steps = gaps_and_steps(points, sampled_ground(points))

@@ -115,7 +115,7 @@ class VariogramFit:
         wide = self._across_gaps(best.variogram, criterion, units, design)
         variogram = units.restore(wide or best.variogram)
         gain = best.score - criterion.score_of_noise()
-        residuals = Samples(samples.coordinates, units.samples.values)
+        residuals = samples.bare(units.samples.values)
         notes = fit_advice(variogram, residuals, gain, detrended)
         return self._as_given(variogram), notes + (gap_note(),) * bool(wide)
 
@@ -140,7 +140,7 @@ class VariogramFit:
 
     def _search(self, criterion: Criterion, units: Standardized) -> Candidate:
         search = Selection(criterion, units.sill(self.nugget), self._term(units))
-        gain, points = None, units.samples.coordinates
+        gain, points = None, units.samples.plan
         if self.anisotropy and not self._directed and units.planar:
             gain = ANISOTROPY_GAIN_ON_LINES if on_lines(points) else ANISOTROPY_GAIN
             search.try_anisotropy(gain)

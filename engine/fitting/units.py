@@ -18,17 +18,18 @@ class Standardized:
         spread = float(residuals.std())
         #: Whether the drift leaves nothing but rounding error.
         self.constant = spread <= 1e-13 * np.abs(samples.values).max()
-        self.length = diameter(samples.coordinates)
+        self.length = diameter(samples.plan) or 1.0
         self.variance = spread**2
         scale, errors = spread or 1.0, samples.errors
         self.samples = Samples(
-            unit_box(samples.coordinates),
+            unit_box(samples.coordinates) * (diameter(samples.coordinates) / self.length),
             np.round(residuals / scale, 9),
             errors=None if errors is None else np.round(errors / scale, 9),
+            detours=samples.detours,
         )
         #: The values as they were given.
         self.values = samples.values
-        self.planar = samples.coordinates.shape[1] == 2
+        self.planar = samples.plan.shape[1] == 2
 
     def distance(self, given: float | None) -> float | None:
         """A fixed distance in these units."""

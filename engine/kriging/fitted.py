@@ -75,7 +75,9 @@ class FittedKriging(Fitted):
         if isinstance(model, Variogram):
             self.variogram, mended = repair(model, samples.with_values(self.residuals))
             model = Stationary(
-                self.variogram if self.varies else Variogram(1.0), samples.coordinates
+                self.variogram if self.varies else Variogram(1.0),
+                samples.coordinates,
+                detours=samples.detours,
             )
             notes += mended
         self.covariance = model
@@ -137,7 +139,7 @@ class FittedKriging(Fitted):
 
     def errs_alike_in_gaps(self) -> bool:
         """Whether errors at samples with close neighbours say anything of those on the map."""
-        return gap_note() not in self.own_notes and not crowded(self.samples.coordinates)
+        return gap_note() not in self.own_notes and not crowded(self.samples.plan)
 
     def trend(self, locations: Locations) -> Array:
         return self.level + self._design(locations) @ self._trend_coefficients

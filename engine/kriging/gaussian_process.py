@@ -131,7 +131,7 @@ class GaussianProcess(Method):
         variogram = units.restore(wide or best.variogram)
         if self.noise_variance is not None:
             variogram = replace(variogram, nugget=self.noise_variance)
-        residuals = Samples(samples.coordinates, units.samples.values)
+        residuals = samples.bare(units.samples.values)
         notes = fit_advice(variogram, residuals, gain, self.trend != "none")
         return variogram, notes + (gap_note(),) * bool(wide)
 

@@ -60,7 +60,7 @@ class Automatic(Method):
         require_choice("transform", self.transform, TRANSFORM_CHOICES)
 
     def _fit(self, samples: Samples) -> FittedAutomatic:
-        points = samples.coordinates
+        points = samples.plan
         folds = match_distances(points, sampled_ground(points), _RANKING_FOLDS, self.seed).folds
         nested = not crowded(points)  # or every form gains its own second scale
         piles = Piles.of(samples) if self.transform in ("auto", "none") else None

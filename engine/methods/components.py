@@ -22,9 +22,7 @@ class FittedComponents(Fitted):
         self, samples: Samples, kriging: OrdinaryKriging, columns: Sequence[Array]
     ) -> None:
         self.samples, self._known = samples, [~np.isnan(column) for column in columns]
-        sets = [
-            Samples(samples.coordinates[k], column[k]) for k, column in zip(self._known, columns)
-        ]
+        sets = [samples.take(k).bare(column[k]) for k, column in zip(self._known, columns)]
         self.parts = [one.part(FittedKriging) for one in parallel_map(kriging.fit, sets)]
         self.estimated = any(one.estimated for one in self.parts)
         # One component may well be constant or erratic. That is worth a warning only of all.

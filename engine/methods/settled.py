@@ -13,7 +13,7 @@ from ..core.distributions import Gaussian, Prediction, back_transformed
 from ..core.method import Fitted
 from ..core.samples import Locations
 from ..kriging import FittedKriging
-from ..support.arrays import Array
+from ..support.arrays import Array, nearest, search_tree
 from ..support.deferred import Deferred
 from ..support.ground import sampled_ground
 from ..support.quadrature import rising_root
@@ -46,7 +46,11 @@ class FittedSettled(Fitted):
         self._start, self._levels = Deferred(self._usual_variance), Deferred(self._regional_levels)
 
     def _usual_variance(self) -> float:
-        places = sampled_ground(self.samples.coordinates, 200)
+        plan, points = self.samples.plan, self.samples.coordinates
+        places = sampled_ground(plan, 200)
+        if self.samples.detours:  # each place is on the side of its nearest sample
+            beside = points[nearest(search_tree(plan), places, 1)[1][:, 0]]
+            places = np.hstack([places, beside[:, plan.shape[1] :]])
         return float(np.quantile(self._kriging.predict(places).sd ** 2, _SURVEYED))
 
     def _regional_levels(self) -> Array:

@@ -24,7 +24,7 @@ def bivariate_ratio(scores: Samples, lags: int = 12) -> tuple[Array, Array]:
     scores = scores.at_most(sizes.MOST_FOR_NORMALITY_CHECK)
     distance = spatial.distance.pdist(scores.coordinates)
     change = spatial.distance.pdist(scores.values[:, None])
-    lag = (distance / diameter(scores.coordinates) * 3 * lags).astype(int)
+    lag = (distance / diameter(scores.plan) * 3 * lags).astype(int)
     pairs, along, absolute, squared = (
         np.bincount(lag, w)[:lags] for w in (None, distance, change, change**2)
     )

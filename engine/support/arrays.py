@@ -27,6 +27,12 @@ def groups(labels: Array) -> list[Array]:
     return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else []
 
 
+def ragged(counts: Array) -> tuple[Array, Array]:
+    """For lists of these lengths, laid end to end: each item's list, and its place in that."""
+    which = np.repeat(np.arange(len(counts)), counts)
+    return which, np.arange(len(which)) - (np.cumsum(counts) - counts)[which]
+
+
 def diameter(points: Array) -> float:
     """The diagonal of the bounding box."""
     return float(np.linalg.norm(np.ptp(points, axis=0)))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, ragged
 
 #: Closed rings: the outline, and then any holes.
 Rings = Sequence[Array]
@@ -43,9 +43,8 @@ def fill(rings: Rings, count: float) -> tuple[Array, Array]:
     order = np.lexsort((ys, line))
     line, bottoms, heights = line[order][::2], ys[order][::2], np.diff(ys[order])[::2]
     parts = np.maximum(np.round(heights / step), 1).astype(int)
-    stretch = np.repeat(np.arange(len(parts)), parts)
-    place = np.arange(len(stretch)) - (np.cumsum(parts) - parts)[stretch] + 0.5
+    stretch, place = ragged(parts)
     shares = (heights / parts)[stretch]
-    points = np.c_[xs[line[stretch]], bottoms[stretch] + place * shares]
+    points = np.c_[xs[line[stretch]], bottoms[stretch] + (place + 0.5) * shares]
     shares = shares + 1e-300
     return origin + points @ axes.T, shares / shares.sum()

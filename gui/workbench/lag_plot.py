@@ -63,5 +63,6 @@ class LagPlot(Plot):
         painter.setFont(font)
         if curve.azimuth is not None:
             painter.setPen(self.series(index))
-            corner = self.area().topLeft() + QPointF(0.5 * line, (index + 1) * line)
+            top = self.area().top() if self._variance >= 0 else self.area().bottom() - 4.5 * line
+            corner = QPointF(self.area().left() + 0.5 * line, top + (index + 1) * line)
             painter.drawText(corner, f"● {curve.azimuth:.0f}°")

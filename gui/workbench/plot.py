@@ -69,8 +69,10 @@ class Plot(QWidget):
         self.update()
 
     def ink(self, alpha: int = 255) -> QColor:
-        """The theme's colour for text."""
-        colour = QColor(self.palette().windowText().color())
+        """A colour for text. A theme's style sheet may leave the palette's own unreadable."""
+        colour = QColor(
+            "#d4d4d4" if self.palette().window().color().lightness() < 128 else "#202020"
+        )
         colour.setAlpha(alpha)
         return colour
 

@@ -35,7 +35,8 @@ def query(path, statement):
 
 
 def listed(path):
-    return sorted(name for (name,) in query(path, "SELECT table_name FROM gpkg_contents"))
+    names = query(path, "SELECT table_name FROM gpkg_contents")
+    return sorted(name for (name,) in names if name != "layer_styles")
 
 
 def assert_untouched(path):
@@ -60,7 +61,7 @@ def test_every_output_joins_a_geopackage_and_replaces_only_itself(key, tmp_path)
     seen = []
     for _ in range(2):
         results = tools.run(key, INPUT=source, **extras, **dict.fromkeys(names, path))
-        seen.append([name for name in listed(path) if name != "layer_styles"])
+        seen.append(listed(path))
     written = [name for name in names if results.get(name)]
     assert seen[0] == seen[1]
     assert len(seen[0]) == 3 + len(written) == 3 + len({results[name] for name in written})

@@ -29,7 +29,9 @@ def test_errors_are_the_weights_of_gstat(meuse):
     targets, expected = datasets.gstat("targets"), datasets.gstat("weights")
     layer = features(meuse.coordinates, z=meuse.values, e=np.arange(155) % 5 / 10)
     places = np.c_[targets["x"], targets["y"]]
-    (mean, sd), results = at_targets(layer, places, ERROR_FIELD="e", VARIOGRAM=datasets.SPHERICAL)
+    (mean, sd), results = at_targets(
+        layer, places, ERROR_FIELD="e", VARIOGRAM=datasets.SPHERICAL, MODEL=0
+    )
     assert_allclose([mean, sd**2], [expected["mean"], expected["variance"]], atol=1e-6)
     assert not results.warnings
 

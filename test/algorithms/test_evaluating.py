@@ -55,7 +55,7 @@ def test_difference_maps(tmp_path):
         CELL_SIZE=100,
         OUTPUT_FOLDER=tmp_path,
     )
-    maps = {path.stem: raster(path).cells for path in tmp_path.iterdir()}
+    maps = {path.stem: raster(path).cells for path in tmp_path.glob("*.tif")}
     assert len(maps) == 3
     assert_allclose(
         maps["ordinarykriging_minus_idw"], maps["ordinarykriging"] - maps["idw"], atol=1e-5

@@ -128,7 +128,7 @@ def test_a_distance_in_the_wrong_unit(warned, key, name, wrong, right):
     assert f"{name} is " in told
     assert "It is in metres, although the layer is in degrees" in told
     assert "no spatial structure" not in told
-    assert name not in quiet
+    assert "It is in" not in quiet
 
 
 def covariate(folder, cells):

@@ -86,7 +86,7 @@ def test_a_name_without_an_extension_gets_the_default_one(tmp_path):
     results = tools.run("idw", INPUT=tools.layer(), CELL_SIZE=100, **outputs)
     expected = [tmp_path / name for name in ("map.tif", "scores.gpkg", "report.html")]
     assert [results[name] for name in names] == list(map(str, expected))
-    assert set(tmp_path.iterdir()) == set(expected)
+    assert set(tmp_path.iterdir()) == {*expected, tmp_path / "map.qml"}
 
 
 @pytest.mark.parametrize("output", ["OUTPUT_POINTS", "OUTPUT_VALIDATION"])

@@ -101,7 +101,7 @@ def test_advanced_settings_stand_together_under_their_topics(key):
     tool = harness.algorithm(key)
     advanced = [one for one in tool.parameterDefinitions() if one.flags() & compat.ADVANCED]
     topics = [one.description().partition(": ")[0] for one in advanced]
-    assert len(set(topics)) <= 8
+    assert len(set(topics)) <= 9
     assert topics == sorted(topics, key=topics.index)
     assert tool.helpUrl().startswith("file://")
 

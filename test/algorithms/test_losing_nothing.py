@@ -189,7 +189,7 @@ tools.run("idw", INPUT=tools.layer(), OUTPUT={str(tmp_path / "killed.tif")!r}, l
     assert subprocess.run([sys.executable, "-c", script], cwd=harness.ROOT / "test").returncode
     assert len(list(tmp_path.glob(".krigbox-*"))) == 2
     tools.run("idw", INPUT=tools.layer(), CELL_SIZE=100, OUTPUT=tmp_path / "map.tif")
-    assert sorted(tmp_path.iterdir()) == [live.path, tmp_path / "map.tif"]
+    assert sorted(tmp_path.iterdir()) == [live.path, tmp_path / "map.qml", tmp_path / "map.tif"]
 
 
 def test_an_output_is_never_in_a_private_folder(tmp_path):

@@ -28,7 +28,7 @@ def test_old_side_files_go_with_the_old_raster(tmp_path):
     for name in ("map.tif", "map.tif.aux.xml", "map.tif.ovr", "notes.txt"):
         (tmp_path / name).write_text("old")
     tools.run("idw", INPUT=tools.layer(), CELL_SIZE=100, OUTPUT=tmp_path / "map.tif")
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["map.tif", "notes.txt"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["map.qml", "map.tif", "notes.txt"]
 
 
 def test_targets_keep_their_order_and_attributes(tmp_path):
@@ -89,7 +89,7 @@ def test_layers_load_named_stacked_and_styled_for_skewed_values():
     assert [one.name() for one in layers] == [
         "z prediction",
         "z uncertainty",
-        "z lower end of the 90% interval",
+        "z lower bound",
         "z validation table",
     ]
     items = layers[0].renderer().shader().rasterShaderFunction().colorRampItemList()

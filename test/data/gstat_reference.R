@@ -1,5 +1,5 @@
 # Writes gstat_reference.json, the numbers that the tests hold Krigbox to.
-# Run it in this folder with `Rscript gstat_reference.R`; it needs the packages gstat and sp.
+# Run it in this folder with `Rscript gstat_reference.R`; it needs gstat, sp, spacetime and mgcv.
 suppressMessages({ library(sp); library(gstat) })
 data(meuse); data(meuse.grid)
 coordinates(meuse) <- ~x + y
@@ -123,4 +123,47 @@ errors_of <- function(primary, secondary) {
 }
 errors_of("Cd", c("Ni", "Zn"))
 errors_of("Cu", c("Pb", "Ni", "Zn"))
+
+# Ramsay's horseshoe: noisy samples, and the error of a soap film with the knots of mgcv's example.
+suppressMessages(library(mgcv))
+shore <- fs.boundary()
+knots <- data.frame(x = rep(seq(-.5, 3, by = .5), 4), y = rep(c(-.6, -.3, .3, .6), rep(8, 4)))
+within <- function(p) {
+  across <- ifelse(p$x >= 0, abs(p$y) - 0.5, sqrt(p$x^2 + p$y^2) - 0.5)
+  p[sqrt(across^2 + pmax(p$x - 3, 0)^2) < 0.39, ]
+}
+cells <- within(expand.grid(x = seq(-0.875, 3.4, 0.05), y = seq(-0.875, 0.9, 0.05)))
+for (seed in 0:2) {
+  set.seed(seed)
+  d <- within(data.frame(x = round(runif(600, -1, 3.5), 3), y = round(runif(600, -1, 1), 3)))[1:200, ]
+  d$z <- round(fs.test(d$x, d$y) + rnorm(200, 0, 0.3), 3)
+  soap <- gam(z ~ s(x, y, k = 30, bs = "so", xt = list(bnd = list(shore))), data = d, knots = knots, method = "REML")
+  error <- predict(soap, cells) - fs.test(cells$x, cells$y)
+  put(paste("horseshoe", seed), x = d$x, y = d$y, z = d$z, rmse = sqrt(mean(error^2, na.rm = TRUE)))
+}
+
+# Meuse with made-up heights, and as 12 stations on 6 days with a few readings missing.
+solid <- data.frame(coordinates(meuse), h = (seq_len(155) * 37) %% 101, v = log(meuse$zinc))
+inside <- data.frame(coordinates(targets), h = (seq_len(40) * 13) %% 97)
+coordinates(solid) <- coordinates(inside) <- ~x + y + h
+tilted <- vgm(0.3, "Sph", 700, anis = c(310, 340, 25, 0.6, 0.2),
+              add.to = vgm(0.4, "Exp", 300, 0.05, anis = c(30, 10, 70, 0.5, 0.1)))
+for (nmax in c(Inf, 16)) {
+  k <- krige(v ~ 1, solid, inside, tilted, nmax = nmax, debug.level = 0)
+  put(if (is.finite(nmax)) "solid nearest" else "solid", mean = k$var1.pred, variance = k$var1.var)
+}
+suppressMessages(library(spacetime))
+days <- as.POSIXct("2005-01-01", tz = "UTC") + 86400 * c(0, 1, 2, 4, 7, 8)
+stations <- SpatialPoints(coordinates(meuse)[seq(1, 155, 13), ])
+kept <- setdiff(1:72, seq(5, 72, 7))
+series <- STSDF(stations, days, data.frame(v = log(meuse$zinc)[kept]), as.matrix(expand.grid(1:12, 1:6))[kept, ])
+asked <- STF(SpatialPoints(rbind(coordinates(stations)[c(5, 12), ], coordinates(targets)[1:8, ])), days[1] + 86400 * c(0, 3))
+over_time <- function(name, model) {
+  attr(model, "temporal unit") <- "days"
+  k <- krigeST(v ~ 1, series, asked, model, computeVar = TRUE, progress = FALSE)
+  put(name, mean = k$var1.pred, variance = k$var1.var)
+}
+over_time("separable", vgmST("separable", space = vgm(0.9, "Exp", 500, 0.1), time = vgm(0.8, "Sph", 5, 0.2), sill = 0.6))
+over_time("productsum", vgmST("productSum", space = vgm(0.3, "Exp", 500, 0.05), time = vgm(0.2, "Sph", 5, 0.04), k = 1.5))
+over_time("metric", vgmST("metric", joint = vgm(0.5, "Exp", 600, 0.1), stAni = 200))
 writeLines(c("{", paste(entries, collapse = ",\n"), "}"), "gstat_reference.json")

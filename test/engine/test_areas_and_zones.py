@@ -53,7 +53,7 @@ def test_the_points_of_a_polygon_have_its_centroid(rings, area, centre):
 def test_intervals_under_a_logarithm_hold_the_true_means(count):
     cells, held = datasets.grid(100, 0.5, 99.5), []
     parcels = [[[square(x, y, 10)]] for y in range(0, 100, 10) for x in range(0, 100, 10)]
-    for seed in range(2):
+    for seed in range(6 if count < 1000 else 1):
         points = np.random.default_rng(seed).uniform(0, 100, (count, 2))
         values = np.exp(datasets.waves(np.r_[points, cells], seed, noise=0.2).values)
         truth = values[count:].reshape(10, 10, 10, 10).mean(axis=(1, 3)).ravel()

@@ -52,7 +52,9 @@ def test_no_method_is_left_out():
     kinds = {one for one in exported if isinstance(one, type) and issubclass(one, engine.Method)}
     # These do not predict an unbounded quantity. See test_coded_values.py.
     coded = {engine.ClassKriging, engine.DirectionKriging, engine.IndicatorKriging}
-    assert {type(method) for method in METHODS.values()} == kinds - coded - {engine.Method}
+    # These need coordinates of their own. See test_barriers.py and test_columns.py.
+    placed = {engine.Around, engine.Kriging3D, engine.SpaceTimeKriging}
+    assert {type(one) for one in METHODS.values()} == kinds - coded - placed - {engine.Method}
 
 
 @every_method

@@ -273,7 +273,8 @@ def test_the_gain_at_a_threshold_is_the_expected_fall_in_the_brier_score(transfo
 @pytest.mark.parametrize("transform", ["none", "sqrt", "log"])
 def test_far_from_the_samples_the_automatic_map_has_their_mean_and_at_least_their_spread(transform):
     field = datasets.field("0.01 nugget + 0.3 exponential(7)", 120, seed=2)
-    samples = field.with_values(np.exp(field.values))
+    plane = np.c_[np.ones(120), field.coordinates]  # which would lead the map
+    samples = field.with_values(np.exp(field.values - plane @ np.linalg.pinv(plane) @ field.values))
     fitted = engine.Automatic(transform).fit(samples)
     far = fitted.predict([[900, 900], [-700, 50]])
     assert_allclose(far.mean, samples.values.mean(), rtol=0.01)
