@@ -25,6 +25,7 @@ from .covariance.coregional import (
     parse_coregionalization,
 )
 from .covariance.experimental import cross_variogram
+from .covariance.space_time import SpaceTimeModel, format_space_time, parse_space_time
 from .design.proposals import propose_samples
 from .exploration.debiasing import debias
 from .fitting import CovarianceFit, VariogramFit
@@ -41,12 +42,14 @@ from .methods.classes import ClassKriging
 from .methods.cluster_weighted import ClusterWeighted
 from .methods.cokriging import Cokriging
 from .methods.confined import Confined
+from .methods.depth import Kriging3D
 from .methods.directions import DirectionKriging
 from .methods.feature_free import FeatureFreeKriging
 from .methods.indicator import IndicatorKriging
 from .methods.regression_kriging import RegressionKriging
 from .methods.smoothers import Grnn, InverseDistance
 from .methods.som_kriging import SomKriging
+from .methods.space_time import SpaceTimeKriging
 from .methods.stratified import Stratified
 from .methods.svr_kriging import SvrKriging
 from .methods.transformed import Transformed
@@ -81,6 +84,7 @@ __all__ = [
     "IndicatorKriging",
     "InverseDistance",
     "KrigboxError",
+    "Kriging3D",
     "Lags",
     "Locations",
     "Method",
@@ -95,6 +99,8 @@ __all__ = [
     "SelfOrganizingMap",
     "SimpleKriging",
     "SomKriging",
+    "SpaceTimeKriging",
+    "SpaceTimeModel",
     "Stratified",
     "Structure",
     "SvrKriging",
@@ -113,9 +119,11 @@ __all__ = [
     "experimental_variogram",
     "find_outliers",
     "format_coregionalization",
+    "format_space_time",
     "format_variogram",
     "monitored",
     "parse_coregionalization",
+    "parse_space_time",
     "parse_variogram",
     "propose_samples",
     "scan_cells",

@@ -61,7 +61,8 @@ BARRIERS = Source(
     "BARRIERS",
     tr("Lines or polygons"),
     tr(
-        "Influence goes around them, as around a fault or a peninsula. Cells in a polygon are NoData."
+        "Influence goes around them, as around a fault or a peninsula. Cells in a polygon are "
+        "NoData."
     ),
     polygons=True,
     lines=True,

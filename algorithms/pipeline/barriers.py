@@ -62,7 +62,7 @@ def warn_of_cut_off(run: Run, barriers: Barriers, survey: Survey, places: Array,
     if (shut := ~barriers.ground.holds(places)).any():
         run.log.inform(
             tr(
-                "{share:.1%} of {what} lies beyond a shore, and takes the nearest open ground's side.",
+                "{share:.1%} of {what} lies beyond a shore, and counts as the nearest ground.",
                 share=shut.mean(),
                 what=what,
             )

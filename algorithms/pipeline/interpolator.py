@@ -124,7 +124,9 @@ class Interpolator(Algorithm):
         require_threshold(run)
         self.check(run)
         barriers, survey = barriers_of(run, censored_survey_of(run))
-        screening = screen(run, survey, True, barriers and lifted_samples(survey.samples, barriers))
+        screening = screen(
+            run, survey, True, lifted_samples(survey.samples, barriers) if barriers else None
+        )
         survey, neighbours = screening.used, self.trend_neighbours(run)
         method = self.transformed(run, self.method(run, survey))
         method = for_field_data(run, method, screening, run[self.transform], neighbours)

@@ -10,6 +10,8 @@ A cap is the size of a random subset, which one more sample changes by one at mo
 ALL_SAMPLES = 1000
 #: Cokriging uses every value of every variable up to here.
 ALL_FOR_COKRIGING = 1600
+#: Kriging in depth or time uses every sample up to here.
+ALL_IN_COLUMNS = 1000
 #: The same, for kriging that is one part of a method and must not set its pace.
 QUICK_ALL_SAMPLES = 400
 #: A fit uses the exact likelihood, and beyond this Vecchia's approximation.

@@ -21,7 +21,8 @@ class Structure:
 
     `scale` holds along the azimuth, in degrees clockwise from north, and `ratio` times it across.
     A zonal structure varies across the azimuth only. `shape` is the Matérn smoothness or the
-    power exponent.
+    power exponent. In three dimensions `dip` and `rake` are gstat's second and third angles, and
+    `vertical` times the scale holds along the third axis.
     """
 
     family: str
@@ -31,6 +32,9 @@ class Structure:
     ratio: float = 1.0
     shape: float | None = None
     zonal: bool = False
+    dip: float = 0.0
+    rake: float = 0.0
+    vertical: float = 1.0
 
     def __post_init__(self) -> None:
         require_choice("variogram model", self.family, FAMILIES)
@@ -48,8 +52,10 @@ class Structure:
             return tr("A scale or range must be a distance above zero.")
         if not 1e-9 <= self.ratio <= 1:
             return tr("The ratio is the short axis over the long one: above 0 and at most 1.")
-        if not math.isfinite(self.azimuth):
-            return tr("The azimuth must be a number of degrees.")
+        if not math.isfinite(self.azimuth + self.dip + self.rake):
+            return tr("The azimuth, dip and rake must be numbers of degrees.")
+        if not 1e-12 <= self.vertical <= 1e12:
+            return tr("The vertical ratio must be above 0.")
         if self.family == "power" and not 0 < self.form < 2:
             return tr("The exponent of a power model must lie between 0 and 2, exclusive.")
         if self.family == "matern" and not 0.05 <= self.form <= _SMOOTHEST:
@@ -69,11 +75,20 @@ class Structure:
     @property
     def isotropic(self) -> bool:
         """Whether it is the same in every direction."""
-        return self.ratio == 1 and not self.zonal
+        return self.ratio == 1 and not self.zonal and not self.solid
+
+    @property
+    def solid(self) -> bool:
+        """Whether it says something of a third dimension."""
+        return bool(self.dip or self.rake or self.vertical != 1)
 
     def metric(self, dimensions: int) -> Array:
         """The matrix that turns a row of coordinates into units of this structure's scale."""
         matrix = np.eye(dimensions)
+        if self.solid:
+            whole = self._solid_metric()[:dimensions]
+            matrix[:3, :3] = whole if dimensions > 2 else np.linalg.cholesky(whole @ whole.T)
+            return matrix / self.scale
         if not self.isotropic and dimensions >= 2:
             sine, cosine = (
                 math.sin(math.radians(self.azimuth)),
@@ -82,6 +97,20 @@ class Structure:
             matrix[:2, 0] = (0.0, 0.0) if self.zonal else (sine, cosine)
             matrix[:2, 1] = cosine / self.ratio, -sine / self.ratio
         return matrix / self.scale
+
+    def _solid_metric(self) -> Array:
+        """A column for each of the ellipsoid's axes, as in GSLIB."""
+        azimuth, dip, rake = np.radians([self.azimuth, self.dip, self.rake])
+        level, up = np.array([np.sin(azimuth), np.cos(azimuth), 0.0]), np.eye(3)[2]
+        along, left = np.cos(dip) * level + np.sin(dip) * up, np.cross(up, level)
+        normal = np.cross(along, left)
+        across = np.cos(rake) * left + np.sin(rake) * normal
+        axes = (
+            along * (not self.zonal),
+            across / self.ratio,
+            np.cross(along, across) / self.vertical,
+        )
+        return np.column_stack(axes)
 
     def correlation(self, squared: Array) -> Array:
         """The correlation at squared distances in its metric, which it may overwrite."""

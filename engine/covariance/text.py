@@ -34,10 +34,11 @@ def format_variogram(variogram: Variogram, digits: int | None = None) -> str:
         shape_name = FAMILIES[structure.family].shape_name
         if shape_name:
             arguments.append(f"{shape_name}={number(structure.form)}")
-        if structure.azimuth or not structure.isotropic:
+        if structure.azimuth or structure.ratio != 1 or structure.zonal:
             arguments.append(f"azimuth={number(structure.azimuth)}")
-        if structure.ratio != 1:
-            arguments.append(f"ratio={number(structure.ratio)}")
+        for name, usual in (("dip", 0), ("rake", 0), ("ratio", 1), ("vertical", 1)):
+            if getattr(structure, name) != usual:
+                arguments.append(f"{name}={number(getattr(structure, name))}")
         if structure.zonal:
             arguments.append("zonal=true")
         terms.append(f"{number(structure.sill)} {structure.family}({', '.join(arguments)})")
@@ -90,7 +91,11 @@ class _Parser:
         self._expect("(", tr("Expected '(' and the scale, as in {name}(900).", name=family))
         scale = self._number(tr("Expected the scale, a distance such as 900."))
         shape_name = FAMILIES[family].shape_name
-        known = [name for name in (shape_name, "azimuth", "ratio", "zonal") if name]
+        known = [
+            name
+            for name in (shape_name, "azimuth", "ratio", "zonal", "dip", "rake", "vertical")
+            if name
+        ]
         options: dict[str, Any] = {}
         while self._accept(","):
             where = self._skip_space()

@@ -39,6 +39,17 @@ class Form(ABC):
         return 0.0, np.zeros_like(vector)
 
 
+class Anchored(Form):
+    """Parameters on a scale like the logarithm's, which a weak prior holds near their start."""
+
+    def __init__(self, start: Array) -> None:
+        self.start, self.bounds = start, [(one - 7.0, one + 7.0) for one in start.tolist()]
+
+    def penalty(self, vector: Array) -> tuple[float, Array]:
+        offset = (vector - self.start) / 2.5
+        return float(offset @ offset) / 2, offset / 2.5
+
+
 class Peak(NamedTuple):
     """Parameters, the factor on their covariance, and its penalized log likelihood."""
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Protocol
+
 import numpy as np
 
 from ..support.arrays import Array, groups, slices, tiles
@@ -19,6 +21,14 @@ _TARGETS_PER_TASK = 2048
 _WILDEST_DRIFT, _WILDEST_WITHIN_RADIUS = 100.0, 2.0
 
 
+class Finder(Protocol):
+    """What chooses the samples of each location, as `Neighbours` does."""
+
+    def describe(self) -> str: ...
+
+    def around(self, places: Array, own: Array | None = None) -> tuple[Array, Array]: ...
+
+
 class Nearest(Neighbourhood):
     """At most `count` samples, within `radius`. Distance is Euclidean, whatever the anisotropy."""
 
@@ -27,7 +37,7 @@ class Nearest(Neighbourhood):
     ) -> None:
         self.problem, self._count, self._radius = problem, count, radius
         self._sectors = sectors
-        self._search = Neighbours(problem.coordinates, count, radius, sectors)
+        self._search: Finder = Neighbours(problem.coordinates, count, radius, sectors)
         # Each system estimates the drift. Where it can find only a constant, it leans on this one.
         self._regional = RegionalDrift(problem) if problem.design.shape[1] > 1 else None
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Callable
 
 import numpy as np
 
@@ -146,7 +147,7 @@ class Trial:
         rows = np.arange(count)
         if labels is not None:
             rows = np.sort(np.concatenate(self._held_out(labels)))
-        elif count > sizes.SCORE_ALL:
+        elif count > self._most_scored:
             rows = np.sort(shuffled(self.samples.coordinates, self.seed)[:_SUBSET])
         refit = not any(part.estimated for part in fitted.layers())
         parts = [fitted.leave_out(rows, labels)]
@@ -171,8 +172,7 @@ class Trial:
             held = list(np.sort(shuffled(samples.coordinates, self.seed)[:refits])[:, None])
         else:
             if labels is None:
-                divide = spatial_folds if scheme == "spatial" else random_folds
-                labels = divide(samples.coordinates, self._fold_count(), self.seed)
+                labels = self._divided(spatial_folds if scheme == "spatial" else random_folds)
             held = self._held_out(labels)
 
         def run(rows: Array) -> Prediction:
@@ -183,6 +183,13 @@ class Trial:
         parts = [run(rows) for rows in track(held)] if one_by_one else parallel_map(run, held)
         return self._scored(scheme, True, labels, held, parts)
 
+    @property
+    def _most_scored(self) -> int:
+        return sizes.SCORE_ALL
+
+    def _divided(self, divide: Callable[[Array, int, int], Array]) -> Array:
+        return divide(self.samples.coordinates, self._fold_count(), self.seed)
+
     def _fold_count(self) -> int:
         if self.folds < 2:
             raise KrigboxError(tr("Validation needs at least 2 folds. The usual number is 10."))
@@ -192,7 +199,7 @@ class Trial:
 
     def _held_out(self, labels: Array) -> list[Array]:
         """The samples to score in each fold that is run."""
-        if len(labels) <= sizes.SCORE_ALL:
+        if len(labels) <= self._most_scored:
             return groups(labels)
         order, most = shuffled(self.samples.coordinates, self.seed), _SUBSET // _FOLDS_AT_SIZE
         return [np.sort(order[labels[order] == fold][:most]) for fold in range(_FOLDS_AT_SIZE)]

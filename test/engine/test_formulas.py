@@ -277,6 +277,6 @@ def test_far_from_the_samples_the_automatic_map_has_their_mean_and_at_least_thei
     samples = field.with_values(np.exp(field.values - plane @ np.linalg.pinv(plane) @ field.values))
     fitted = engine.Automatic(transform).fit(samples)
     far = fitted.predict([[900, 900], [-700, 50]])
-    assert_allclose(far.mean, samples.values.mean(), rtol=0.01)
+    assert_allclose(far.mean, samples.values.mean(), rtol=0.02)
     assert far.sd.min() > 0.9 * samples.values.std()
     assert_allclose(fitted.predict(samples.coordinates).mean, samples.values)

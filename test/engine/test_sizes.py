@@ -38,7 +38,13 @@ MAPS = {
         0.05,
     ),
 }
-OTHERS = {"PROCESS_EXACT_LIKELIHOOD", "SCORE_ALL", "PARALLEL_FOLDS", "ALL_FOR_COKRIGING"}
+OTHERS = {
+    "PROCESS_EXACT_LIKELIHOOD",
+    "SCORE_ALL",
+    "PARALLEL_FOLDS",
+    "ALL_FOR_COKRIGING",
+    "ALL_IN_COLUMNS",
+}
 
 
 def both_sides(name, work, monkeypatch, count=None):
