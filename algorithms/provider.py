@@ -28,12 +28,14 @@ from .tools.grnn import GrnnAlgorithm
 from .tools.idw import IdwAlgorithm
 from .tools.indicator_kriging import IndicatorKrigingAlgorithm
 from .tools.interpolate_fields import InterpolateFieldsAlgorithm
+from .tools.kriging_3d import Kriging3DAlgorithm
 from .tools.next_samples import NextSamplesAlgorithm
 from .tools.ordinary_kriging import OrdinaryKrigingAlgorithm
 from .tools.regression_kriging import RegressionKrigingAlgorithm
 from .tools.simple_kriging import SimpleKrigingAlgorithm
 from .tools.som import SomAlgorithm
 from .tools.som_kriging import SomKrigingAlgorithm
+from .tools.space_time_kriging import SpaceTimeKrigingAlgorithm
 from .tools.stratified_kriging import StratifiedKrigingAlgorithm
 from .tools.svr_kriging import SvrKrigingAlgorithm
 from .tools.universal_kriging import UniversalKrigingAlgorithm
@@ -64,6 +66,8 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     IndicatorKrigingAlgorithm,
     ClassKrigingAlgorithm,
     DirectionKrigingAlgorithm,
+    Kriging3DAlgorithm,
+    SpaceTimeKrigingAlgorithm,
     AreaAveragesAlgorithm,
     InterpolateFieldsAlgorithm,
     GaussianSimulationAlgorithm,

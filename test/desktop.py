@@ -18,6 +18,8 @@ OWN = {
     "cokriging": {"SECONDARY_FIELDS": "lead"},
     "classkriging": {"FIELD": "soil"},
     "directionkriging": {"FIELD": "elev"},
+    "kriging3d": {"ELEVATION_FIELD": "elev", "CELL_SIZE": 100},
+    "spacetimekriging": {"TIME_FIELD": "ffreq", "CELL_SIZE": 100},
     "interpolatefields": {"FIELDS": ["zinc", "lead"], "METHOD": 0},
 }
 

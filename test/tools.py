@@ -21,8 +21,9 @@ ONE_OF_EACH_KIND = [
     for key, tool in TOOLS.items()
     if key == "ordinarykriging" or not set(tool.files) <= set(TOOLS["ordinarykriging"].files)
 ]
-#: Those that read a quantity from points.
-OF_QUANTITIES = [key for key in TOOLS if key not in ("classkriging", "directionkriging", "zones")]
+_OTHERS = ("classkriging", "directionkriging", "zones", "kriging3d", "spacetimekriging")
+#: Those that read a quantity from points in a plane.
+OF_QUANTITIES = [key for key in TOOLS if key not in _OTHERS]
 every_algorithm = pytest.mark.parametrize("key", TOOLS)
 every_tool = pytest.mark.parametrize("key", OF_QUANTITIES)
 every_interpolator = pytest.mark.parametrize("key", INTERPOLATORS)
@@ -54,6 +55,8 @@ def _own_inputs(key, field, given):
     """What a tool needs beyond one field of points. Cokriging gets that field twice."""
     if key == "cokriging" and "SECONDARY_FIELDS" not in given:
         return {"SECONDARY_INPUT": given.get("INPUT"), "SECONDARY_FIELDS": [field]}
+    if key in ("kriging3d", "spacetimekriging"):
+        return {"ELEVATION_FIELD": field, "TIME_FIELD": field}
     if key == "areaaverages":
         boxes = [harness.box(x, 331_100, x + 250, 331_400) for x in (180_100, 180_400, 180_700)]
         return {"AREAS": harness.features(boxes, kind="Polygon")}

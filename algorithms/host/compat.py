@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 from osgeo import gdal
@@ -93,6 +95,23 @@ def set_stacking(details: Any, height: int) -> None:
     """Ask for a loaded layer to go above those of lesser height, where QGIS can do that."""
     if hasattr(details, "layerSortKey"):
         details.layerSortKey = height
+
+
+def play_bands(properties: Any, periods: Sequence[tuple[datetime, datetime]]) -> bool:
+    """Give each band of a raster its time, if this QGIS can: from 3.38 on."""
+    if not hasattr(properties, "setFixedRangePerBand"):
+        return False
+    ranges = {}
+    for band, period in enumerate(periods, 1):
+        ends = (
+            QtCore.QDateTime.fromString(f"{one:%Y-%m-%dT%H:%M:%S}Z", QtCore.Qt.DateFormat.ISODate)
+            for one in period
+        )
+        ranges[band] = core.QgsDateTimeRange(*ends, True, False)
+    properties.setMode(core.Qgis.RasterTemporalMode.FixedRangePerBand)
+    properties.setFixedRangePerBand(ranges)
+    properties.setIsActive(True)
+    return True
 
 
 def chosen_format(output: Any) -> str:

@@ -104,7 +104,7 @@ def canvas_of(run: Run, survey: Survey, most_cells: int = MOST_CELLS) -> Canvas:
     return canvas
 
 
-def targets_of(run: Run, survey: Survey) -> Targets | None:
+def targets_of(run: Run, survey: Survey, carried: Sequence[str] = ()) -> Targets | None:
     """The run's `TARGETS`, if it has any."""
     if run[maps.TARGETS] is None:
         if run.wants(maps.OUTPUT_POINTS) or run[maps.TARGET_FIELD]:
@@ -116,5 +116,5 @@ def targets_of(run: Run, survey: Survey) -> Targets | None:
             )
         return None
     return read_locations(
-        run[maps.TARGETS], run[maps.TARGET_FIELD], parsing_of(run), survey, run.log
+        run[maps.TARGETS], run[maps.TARGET_FIELD], parsing_of(run), survey, run.log, carried
     )

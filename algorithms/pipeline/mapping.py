@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 from typing import Callable
 
 import numpy as np
@@ -15,7 +16,7 @@ from ...engine.support.parallel import parallel_stream
 from ..host.address import Address
 from ..reading.canvas import Canvas, Sheet, Tile
 from ..reading.grid import Window
-from ..writing.preview import Preview
+from ..writing.preview import PREVIEW_CELLS, Preview, values_of
 from ..writing.rasters import as_cells
 from ..writing.styles import class_style, raster_style
 from .outputs import deliver_raster, open_raster, units_of
@@ -35,10 +36,12 @@ class Map:
     in_units: bool = True
     #: The layer's name after the field's, if the title is too long for that.
     short: str = ""
-    #: The names of its bands if it has several. The title and the preview are the first one's.
+    #: The names of its bands if it has several. They share one colour scale.
     bands: Sequence[str] = ()
     #: For a map of classes, their names by their codes.
     classes: Mapping[int, str] | None = None
+    #: For bands of dates, when each is shown.
+    periods: Sequence[tuple[datetime, datetime]] = ()
 
 
 def headed(title: str, units: str) -> str:
@@ -51,7 +54,15 @@ class MapWriter:
 
     def __init__(self, run: Run, canvas: Sheet, maps: Sequence[Map]) -> None:
         self._run, self._maps, self._precise = run, maps, canvas.precise
-        self.previews = [Preview(canvas.grid) for _ in maps]
+        #: For each map, one of every band. All but the first are smaller the more there are.
+        self.bands = [
+            [Preview(canvas.grid)]
+            + [
+                Preview(canvas.grid, int(PREVIEW_CELLS / len(one.bands) ** 0.5))
+                for _ in one.bands[1:]
+            ]
+            for one in maps
+        ]
         self._files = [
             open_raster(run, one.address, canvas, [*one.bands] or [one.title], one.classes)
             if one.address
@@ -59,28 +70,28 @@ class MapWriter:
             for one in maps
         ]
 
-    def write(self, window: Window, layers: Sequence[Array]) -> None:
-        """Write one window of every map."""
-        for values, preview, file in zip(layers, self.previews, self._files):
-            bands = np.atleast_2d(values)
-            preview.add(window, as_cells(bands[0], self._precise))
-            for number, band in enumerate(bands, 1):
+    def write(self, window: Window, layers: Sequence[Array], first: int = 0) -> None:
+        """Write one window of every map, from the band of that index on."""
+        for values, previews, file in zip(layers, self.bands, self._files):
+            for index, band in enumerate(np.atleast_2d(values), first):
+                previews[index].add(window, as_cells(band, self._precise))
                 if file:
-                    file.write(window, band, number)
+                    file.write(window, band, index + 1)
 
     def finish(self) -> list[Preview]:
         """Close the files, and arrange for their layers to load named and styled."""
-        for rank, (one, preview, file) in enumerate(zip(self._maps, self.previews, self._files)):
+        for rank, (one, previews, file) in enumerate(zip(self._maps, self.bands, self._files)):
             if not file or not one.address:
                 continue
-            if preview.empty:
+            if previews[0].empty:
                 raise KrigboxError(nothing_to_map())
             file.finish()
             units = units_of(self._run) * one.in_units
-            style = raster_style(preview.values(), one.ramp, units, headed(one.title, units))
+            style = raster_style(values_of(previews), one.ramp, units, headed(one.title, units))
+            style = replace(style, periods=one.periods)
             style = class_style(one.classes, style.heading) if one.classes else style
             deliver_raster(self._run, one.name, one.address, one.short or one.title, style, -rank)
-        return self.previews
+        return [previews[0] for previews in self.bands]
 
 
 def nothing_to_map() -> str:

@@ -46,9 +46,7 @@ def read_variogram(run: Run, survey: Survey, lags: Lags | None = None) -> Variog
         variogram = parse_variogram(text)
         if any(one.solid for one in variogram.structures):
             raise KrigboxError(
-                tr(
-                    "VARIOGRAM has a dip, rake or vertical ratio. Remove those, or use '3D kriging'."
-                )
+                tr("VARIOGRAM has a dip, rake or vertical ratio. Drop those, or use '3D kriging'.")
             )
         if run.optional(TRANSFORM) == "auto" and run.algorithm.models_values:
             raise KrigboxError(

@@ -102,7 +102,12 @@ def for_field_data(
     method = censored(run, method, screening.used, transform)
     if screening.used.samples.columns and not _given_variogram(run):
         method = Cautious(method, neighbours)
-    method, low, high = screening.confined(method), run[maps.MINIMUM], run[maps.MAXIMUM]
+    return bounded(run, screening.confined(method))
+
+
+def bounded(run: Run, method: Method) -> Method:
+    """The method within any `MINIMUM` and `MAXIMUM`."""
+    low, high = run[maps.MINIMUM], run[maps.MAXIMUM]
     if low is None and high is None:
         return method
     return Bounded(method, -math.inf if low is None else low, math.inf if high is None else high)

@@ -11,6 +11,7 @@ from .run import Run
 
 _FIT = "MODEL ANISOTROPY NUGGET PARTIAL_SILL PRACTICAL_RANGE AZIMUTH RATIO SMOOTHNESS EXPONENT FIT"
 _KRIGING = f"VARIOGRAM {_FIT} NEIGHBOURS SECTORS RADIUS MEASUREMENT_ERROR"
+_IN_TIME = "FORM STATION_LEVELS DATE_MEANS"
 _CELLS = "CELL_SIZE MINIMUM_SIZE MAXIMUM_SIZE ORIGINS Y_RATIO"
 #: Where the weights of the samples shape a mean or a distribution, whatever the transform.
 _WEIGHING = (
@@ -38,13 +39,14 @@ def _conflicts(key: str, given: dict[str, Any]) -> Iterator[tuple[Any, str, str]
 
     yield get("KRIGE_RESIDUALS") is False, _KRIGING, tr("KRIGE_RESIDUALS is off")
     yield get("DOMAIN_MODEL", "kriging") != "kriging", _KRIGING, chosen("DOMAIN_MODEL")
-    yield get("VARIOGRAM", "").strip(), _FIT, filled("VARIOGRAM")
+    yield get("VARIOGRAM", "").strip(), f"{_FIT} {_IN_TIME}", filled("VARIOGRAM")
     yield get("COREGIONALIZATION", "").strip(), _FIT, filled("COREGIONALIZATION")
     yield key == "indicatorkriging", "TRANSFORM", tr("Indicators are the same under any transform")
     yield get("RATIO") == 1, "AZIMUTH", tr("RATIO is 1")
     directed = get("RATIO") != 1 and (get("AZIMUTH"), get("RATIO")) != (None, None)
     yield directed, "ANISOTROPY", tr("AZIMUTH or RATIO is given")
-    yield get("VALIDATION") in ("loo", "none"), "FOLDS", chosen("VALIDATION")
+    unfolded = ("none",) if key == "spacetimekriging" else ("loo", "none")
+    yield get("VALIDATION") in unfolded, "FOLDS", chosen("VALIDATION")
     yield get("THRESHOLD", 0) is None, "PROBABILITY_OF", tr("THRESHOLD is blank")
     yield blank("MASK"), "ALL_TOUCHED", tr("there is no MASK")
     yield blank("COVARIATES"), "ALL_BANDS", tr("there are no COVARIATES")
@@ -67,7 +69,7 @@ def _idle(run: Run, given: dict[str, Any]) -> Iterator[tuple[Any, str, str]]:
     rasters = [one for one in run.algorithm.files if isinstance(one, RasterOutput)]
     mapless = rasters and not run.wants(*rasters) and not given.get("OUTPUT_REPORT")
     if mapless and ("OUTPUT_AREAS" not in given or given["THRESHOLD"] is None):
-        yield True, "CELL_SIZE BLOCK ALL_TOUCHED", tr("no map is asked for")
+        yield True, "CELL_SIZE BLOCK ALL_TOUCHED LEVELS TIMES", tr("no map is asked for")
 
 
 def report_unused(run: Run) -> None:

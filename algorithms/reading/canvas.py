@@ -196,6 +196,14 @@ class Canvas(Sheet):
         coarse.grid = self.grid.resampled(max(self.grid.columns, self.grid.rows, most) / most)
         return coarse
 
+    def with_at_most(self, cells: int) -> Canvas:
+        """The same area, in cells of a round size if it has more than about that many."""
+        coarse, grid = copy.copy(self), self.grid
+        if grid.cells > cells:
+            size = round_size(grid.width * np.sqrt(grid.cells / cells), up=True)
+            coarse.grid = grid.resampled(size / grid.width)
+        return coarse
+
     def even_locations(self, count: int) -> Locations:
         """About `count` places on a square grid over the mapped area; none if that is empty."""
         sparse, area = copy.copy(self), float(np.ptp(self.grid.box, axis=0).prod())

@@ -19,10 +19,12 @@ from .survey import Survey
 Merge = Callable[[Samples, Array], "tuple[Array, Array | None]"]
 
 
-def merged(survey: Survey, rule: str, log: Log) -> Survey:
-    """The survey with one sample at each place."""
+def merged(
+    survey: Survey, rule: str, log: Log, places: tuple[Array, Array] | None = None
+) -> Survey:
+    """The survey with one sample at each place. `places` are by default those of `replicates`."""
     samples = survey.samples
-    first, place = replicates(samples.coordinates)
+    first, place = places or replicates(samples.coordinates)
     if len(first) == len(samples):
         return survey
     counts = np.bincount(place)
@@ -49,7 +51,7 @@ def merged(survey: Survey, rule: str, log: Log) -> Survey:
             tr(
                 "Readings of different dates in '{name}' were merged at their stations, so the map "
                 "mixes those dates, and a change over time shows as a change in space. Filter the "
-                "layer to one date or season by that field.",
+                "layer to one date or season by that field, or use 'Space-time kriging'.",
                 name=date,
             )
         )

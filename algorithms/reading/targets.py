@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,10 +29,15 @@ class Targets:
 
 
 def read_locations(
-    source: VectorSource, field: str, parsing: Parsing, survey: Survey, log: Log
+    source: VectorSource,
+    field: str,
+    parsing: Parsing,
+    survey: Survey,
+    log: Log,
+    carried: Sequence[str] = (),
 ) -> Targets:
     """Any point layer as locations in the samples' space, with the values of any `field`."""
-    points = read_points(source, [*filter(None, [field]), *survey.covariates.fields])
+    points = read_points(source, [*filter(None, [field]), *carried, *survey.covariates.fields])
     check_degrees(points)
     space = survey.space
     crs = source.crs if source.crs.isValid() else space.crs

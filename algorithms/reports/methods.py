@@ -61,12 +61,14 @@ _SOURCES = {
 }
 
 
-def methods_section(page: Page, outcome: Outcome, accuracy: Sequence[str] = ()) -> None:
+def methods_section(
+    page: Page, outcome: Outcome, accuracy: Sequence[str] = (), model: Sequence[str] = ()
+) -> None:
     """What was done, in the past tense, with the works that it cites.
 
-    `accuracy` takes the place of the sentences on the usual scores.
+    `accuracy` takes the place of the sentences on the usual scores, and `model` adds some.
     """
-    text = " ".join((*_data(outcome), *_model(outcome), *(accuracy or _accuracy(outcome))))
+    text = " ".join((*_data(outcome), *_model(outcome), *model, *(accuracy or _accuracy(outcome))))
     page.heading(tr("Methods, for your own report"))
     page.text(text)
     page.items(entry for key, entry in _REFERENCES.items() if key in text)
@@ -155,8 +157,8 @@ def _in_words(variogram: Variogram, unit: str) -> str:
 def _accuracy(outcome: Outcome) -> Iterator[str]:
     if not outcome.validations:
         yield tr("The accuracy was not assessed.")
-    rows = [one for one in outcome.validations if one.scheme == "targets"]
-    rows += [one for one in outcome.validations if one.scheme != "targets"][-1:]
+    rows = [one for one in outcome.validations if one.scheme in ("targets", "dates")]
+    rows += [one for one in outcome.validations if one.scheme not in ("targets", "dates")][-1:]
     for row in rows:
         yield tr(
             "In {scheme}, the RMSE was {rmse}, R² was {r2}, and the {width:g}% prediction "

@@ -67,12 +67,20 @@ class Shading:
 
 
 def draw_raster(
-    axes: Any, preview: Preview, ramp: str, title: str, samples: Array | None = None
+    axes: Any,
+    preview: Preview,
+    ramp: str,
+    title: str,
+    samples: Array | None = None,
+    scale: Array | None = None,
 ) -> None:
-    """A raster, with the samples as dots if they are few enough to see through."""
+    """A raster, with the samples as dots if they are few enough to see through.
+
+    The colours follow the values in `scale`, by default its own.
+    """
     (left, bottom), (right, top) = preview.grid.box
     if not preview.empty:
-        shading = Shading(preview.values(), ramp)
+        shading = Shading(preview.values() if scale is None else scale, ramp)
         image = axes.imshow(
             shading.position(preview.cells),
             extent=(left, right, bottom, top),

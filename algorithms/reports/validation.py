@@ -25,6 +25,7 @@ def scheme_name(scheme: str) -> str:
         "kfold": tr("k-fold validation"),
         "spatial": tr("spatial-block validation"),
         "map": tr("validation at the map's distances"),
+        "dates": tr("validation on missing dates at known stations"),
         "targets": tr("validation on the target points"),
     }[scheme]
 

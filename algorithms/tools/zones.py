@@ -20,7 +20,7 @@ from ..pipeline.mapping import Map, MapWriter
 from ..pipeline.outputs import save_report, save_table
 from ..pipeline.run import Run
 from ..reading.canvas import Sheet
-from ..reading.stack import Stack
+from ..reading.raster_table import RasterTable
 from ..reports.zones import choice_of_count, zones_report
 from ..writing.names import distinct_names
 from ..writing.outlines import outlines
@@ -87,7 +87,7 @@ class ZonesAlgorithm(Algorithm):
             raise KrigboxError(tr("RASTERS is blank. Choose the maps to divide."))
         run.log.announce(tr("Reading the maps"))
         with stage(0.0, 0.2):
-            stack = Stack(run[RASTERS], run[maps.MASK], run.operations, run.log)
+            stack = RasterTable(run[RASTERS], run[maps.MASK], run.operations, run.log)
         run.log.announce(tr("Grouping the cells"))
         with stage(0.2, 0.7):
             zoning = Zoning(stack.table, run[COUNT], run[SEED])
@@ -104,7 +104,7 @@ class ZonesAlgorithm(Algorithm):
             if run.wants(maps.OUTPUT_REPORT):
                 save_report(run, zones_report(zoning, preview, classes, list(columns), rows))
 
-    def _workable(self, run: Run, stack: Stack, zoning: Zoning, areas: Array) -> Array:
+    def _workable(self, run: Run, stack: RasterTable, zoning: Zoning, areas: Array) -> Array:
         """The zones from 0, and -1 outside, with the small patches gone."""
         zones, whole = np.full(stack.inside.shape, -1), float(areas[stack.inside].sum())
         zones[stack.inside] = zoning.labels(stack.table)
@@ -152,7 +152,7 @@ class ZonesAlgorithm(Algorithm):
         return zones
 
     def _write(
-        self, run: Run, stack: Stack, zones: Array, areas: Array, classes: dict[int, str]
+        self, run: Run, stack: RasterTable, zones: Array, areas: Array, classes: dict[int, str]
     ) -> Preview:
         writer = MapWriter(
             run, Sheet(stack.grid), [Map(OUTPUT.name, run[OUTPUT], tr("zones"), classes=classes)]
@@ -183,7 +183,9 @@ class ZonesAlgorithm(Algorithm):
         return writer.finish()[0]
 
 
-def _table(stack: Stack, zones: Array, areas: Array) -> tuple[dict[str, type], list[list[float]]]:
+def _table(
+    stack: RasterTable, zones: Array, areas: Array
+) -> tuple[dict[str, type], list[list[float]]]:
     names = [kind + name for name in distinct_names(stack.names) for kind in ("mean_", "sd_")]
     rows = []
     for zone in range(zones.max() + 1):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...engine.support.arrays import Array
@@ -13,9 +15,9 @@ PREVIEW_CELLS = 500
 class Preview:
     """Every nth cell of a raster, for its colours and the report; and its true extremes."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, most: int = PREVIEW_CELLS) -> None:
         self.grid = grid
-        self._step = -(-max(grid.columns, grid.rows) // PREVIEW_CELLS)
+        self._step = -(-max(grid.columns, grid.rows) // most)
         self.cells = np.full((-(-grid.rows // self._step), -(-grid.columns // self._step)), np.nan)
         self.low, self.high = np.inf, -np.inf
 
@@ -38,3 +40,10 @@ class Preview:
         """The sampled values, with both extremes."""
         known = self.cells[~np.isnan(self.cells)]
         return np.r_[self.low, known[:: len(known) // 20_000 | 1], self.high]
+
+
+def values_of(previews: Sequence[Preview]) -> Array:
+    """Values that stand for several bands, each counting alike, with all their extremes."""
+    each = [one.values() for one in previews if not one.empty]
+    count = min(map(len, each))
+    return np.concatenate([np.r_[one[:: len(one) // count], one[-1]] for one in each])

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any, Callable
 
 import numpy as np
@@ -28,10 +29,14 @@ class Style:
     geometry: Any = None
     #: What stands above a raster's legend.
     heading: str = ""
+    #: When each band of a raster is shown, in the versions of QGIS that can play them.
+    periods: Sequence[tuple[datetime, datetime]] = ()
 
     def __call__(self, layer: Any) -> None:
         """Put it on a layer."""
         layer.setRenderer(self.renderer(layer.dataProvider()))
+        if self.periods:
+            compat.play_bands(layer.temporalProperties(), self.periods)
 
     def qml(self) -> str:
         """The text of a QGIS style file."""
@@ -39,6 +44,11 @@ class Style:
         root = document.appendChild(document.createElement("qgis")).toElement()
         root.setAttribute("version", "3.22")
         root.setAttribute("styleCategories", "Symbology")
+        if self.periods and compat.play_bands(
+            times := core.QgsRasterLayerTemporalProperties(), self.periods
+        ):
+            root.setAttribute("styleCategories", "Symbology|Temporal")
+            times.writeXml(root, document, core.QgsReadWriteContext())
         if self.geometry is None:
             renderer.writeXml(
                 document, root.appendChild(document.createElement("pipe")).toElement()

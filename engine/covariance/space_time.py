@@ -23,6 +23,7 @@ from .text import format_variogram, parse_variogram
 
 #: The variograms that each form needs.
 FORMS = {"separable": ("space", "time"), "productsum": ("space", "time"), "metric": ("joint",)}
+_NONE = Variogram()
 _ADDED = ("stations", "dates")
 #: Factors that are 1 at one place or date and else 0, and that are 1 everywhere.
 _SAME, _ALWAYS = "same", "always"
@@ -52,11 +53,11 @@ class SpaceTimeModel:
 
     form: str
     factor: float
-    space: Variogram = Variogram()
-    time: Variogram = Variogram()
-    joint: Variogram = Variogram()
-    stations: Variogram = Variogram()
-    dates: Variogram = Variogram()
+    space: Variogram = _NONE
+    time: Variogram = _NONE
+    joint: Variogram = _NONE
+    stations: Variogram = _NONE
+    dates: Variogram = _NONE
     noise: float = 0.0
 
     def __post_init__(self) -> None:
@@ -133,10 +134,10 @@ class Separations:
             points[..., :, None, axis] - others[..., None, :, axis]
             for axis in range(points.shape[-1])
         )
-        self._squared = [sum(one * one for one in self._axes), np.square(lags, out=lags)]
+        self._squared: list[Any] = [sum(one * one for one in self._axes), np.square(lags, out=lags)]
         self._known: dict[Any, Any] = {}
 
-    def _factor(self, part: Structure | str, side: int, pace: float = 0.0) -> Array | float:
+    def _factor(self, part: Structure | str, side: int, pace: float = 0.0) -> Any:
         if part == _ALWAYS:
             return 1.0
         if (part, side, pace) not in self._known:
@@ -152,7 +153,7 @@ class Separations:
             self._known[part, side, pace] = found
         return self._known[part, side, pace]
 
-    def _factors(self, term: Term) -> tuple[Array | float, Array | float]:
+    def _factors(self, term: Term) -> tuple[Any, Any]:
         if isinstance(term.time, (Structure, str)):
             return self._factor(term.space, 0), self._factor(term.time, 1)
         return self._factor(term.space, 0, term.time), 1.0

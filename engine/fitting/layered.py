@@ -1,4 +1,4 @@
-"""A variogram for layered ground: each structure has a horizontal and a vertical range of its own."""
+"""A variogram for layered ground: each structure has its own horizontal and vertical range."""
 
 from __future__ import annotations
 

@@ -29,6 +29,8 @@ def test_it_installs_and_offers_its_sample_data(found):
         ("classkriging", ["soil likeliest class", "paletted"]),
         ("directionkriging", ["elev direction", "singlebandpseudocolor"]),
         ("interpolatefields", ["lead prediction", "singlebandpseudocolor"]),
+        ("kriging3d", ["zinc prediction", "singlebandpseudocolor"]),
+        ("spacetimekriging", ["zinc prediction", "singlebandpseudocolor"]),
         ("zones", ["zones", "paletted"]),
     ],
 )

@@ -93,8 +93,8 @@ def test_an_interval_is_the_mean_of_its_points():
 
 
 def test_the_fit_finds_both_ranges_and_the_trend():
-    points = columns_of(70, np.linspace(0, 0.12, 9))
-    field = datasets.field(LAYERED, points=points, seed=1)
+    points = columns_of(100, np.linspace(0, 0.12, 9))
+    field = datasets.field(LAYERED, points=points)
     fitted = Kriging3D().fit(field.with_values(field.values + 6 * np.exp(-points[:, 2] / 0.04)))
     (found,) = fitted.variogram.structures
     assert fitted.trend_kind == "depth"
@@ -160,14 +160,16 @@ def test_a_missing_date_gains_from_the_stations_own_past():
     [
         Kriging3D("0.02 nugget + 1 exponential(40, vertical=0.1)", "depth"),
         SpaceTimeKriging(
-            "metric: 10; joint: 0.02 nugget + 0.5 exponential(40); stations: 1 nugget; dates: 4 nugget"
+            "metric: 10; joint: 0.02 nugget + 0.5 exponential(40); "
+            "stations: 1 nugget; dates: 4 nugget"
         ),
     ],
 )
 def test_the_map_at_size_agrees_with_that_from_all_samples(method, monkeypatch):
     samples, found = network(), []
     places = np.r_[
-        np.c_[datasets.grid(8, 10, 90), np.arange(64) % 36], samples.coordinates[::50] + [0, 0, 0.5]
+        np.c_[datasets.grid(8, 10, 90), np.arange(64) % 36],
+        samples.coordinates[::50] + np.array([0, 0, 0.5]),
     ]
     for switch in (len(samples), len(samples) - 1):
         monkeypatch.setattr(sizes, "ALL_IN_COLUMNS", switch)

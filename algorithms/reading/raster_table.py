@@ -22,7 +22,7 @@ from .space import Space
 _MOST_VALUES = 100_000_000
 
 
-class Stack:
+class RasterTable:
     """`table` has a row for each cell that is `inside`: within the mask, and with every value."""
 
     def __init__(
