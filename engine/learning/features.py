@@ -43,12 +43,12 @@ class CoordinateFeatures(Features):
     """The coordinates, scaled so that a root mean square difference is a share of the diameter."""
 
     def __init__(self, samples: Samples) -> None:
-        self.samples, self._centre = samples, samples.coordinates.mean(axis=0)
-        self._scale = (diameter(samples.coordinates) or 1.0) / np.sqrt(len(self._centre))
+        self.samples, self._centre = samples, samples.plan.mean(axis=0)
+        self._scale = (diameter(samples.plan) or 1.0) / np.sqrt(len(self._centre))
         self.sources = list("xyz"[: len(self._centre)])
 
     def at(self, locations: Locations) -> Array:
-        return (locations.coordinates - self._centre) / self._scale
+        return (locations.coordinates[:, : len(self._centre)] - self._centre) / self._scale
 
 
 class PolynomialFeatures(Features):
