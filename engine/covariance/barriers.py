@@ -2,8 +2,8 @@
 
 Path length in a variogram is no valid covariance, but straight distance in any number of dimensions
 is. So a place keeps its x and y, and the ground is lifted on one side of a barrier and lowered on
-the other, as two cones that meet where the way round is shortest. Away from barriers it stays flat,
-and the map is the plain one. On a cone's slope, distances are up to a third too long.
+the other. Between them it slopes like the head of water that flows around the barrier. Away from
+barriers it stays flat, and the map is the plain one; on the slopes, distances are somewhat long.
 """
 
 from __future__ import annotations
@@ -14,13 +14,15 @@ import numpy as np
 
 from ..support.arrays import Array, diameter, slices
 from ..support.open_ground import OpenGround
-from ..support.packages import csgraph
+from ..support.packages import csgraph, sparse, sparse_linalg
 from ..support.progress import checkpoint
 from ..support.thinning import spaced
 
 #: Two nodes nearer than the first share of their path are parted to the second.
 _TOO_NEAR, _PARTED = 0.68, 0.9
-_MOST_DETOURS, _SMOOTHINGS = 8, 6
+#: In shares of their path: how far from its two nodes a flow wells up, and how far it spreads.
+_WELL, _REACH = 0.35, 0.65
+_MOST_DETOURS = 8
 #: In steps: the shortest path that is judged, and the reach of the finest search.
 _SHORTEST, _FINEST = 4.0, 14.0
 #: Parts that no path joins lie this many times the survey's width apart.
@@ -84,7 +86,7 @@ class _Lifting:
     """Parts the worst pair first, from the widest barriers to the smallest. All is in steps."""
 
     def __init__(self, ground: OpenGround) -> None:
-        self._ground = ground
+        self._ground, self._links = ground, ground.graph.sign()
         self._places = np.pad(ground.nodes, ((0, 0), (0, _MOST_DETOURS)))
 
     def heights(self) -> Array:
@@ -95,10 +97,7 @@ class _Lifting:
             reach /= 2.5
         for apart, reach in levels if len(self._ground.rim) else ():
             self._mend(list(self._paths(apart, reach)))
-        heights, links = heights[:, heights.any(axis=0)], self._ground.graph.sign()
-        for _ in range(_SMOOTHINGS):
-            heights = (heights + links @ heights) / (1 + np.diff(links.indptr))[:, None]
-        return heights
+        return heights[:, heights.any(axis=0)]
 
     def _from(self, nodes: Array, reach: float) -> Array:
         checkpoint()
@@ -128,14 +127,21 @@ class _Lifting:
                 if lack > 1:
                     self._part(np.array(pair), length)
 
+    def _shape(self, pair: Array, length: float) -> tuple[Array, Array]:
+        """Some nodes, and on them the head of a steady flow that falls by 1 between the pair."""
+        paths = self._from(pair, _REACH * length)
+        rows = np.flatnonzero(np.isfinite(paths).any(axis=0))
+        links, wells = self._links[rows], np.maximum(_WELL * length - paths[:, rows], 0.0)
+        flow = sparse.diags(np.diff(links.indptr) + 1e-9) - links[:, rows]
+        rates = wells[0] / wells[0].sum() - wells[1] / wells[1].sum()
+        heads = sparse_linalg.spsolve(flow.tocsc(), rates, "MMD_AT_PLUS_A")
+        first, second = heads[np.searchsorted(rows, pair)]
+        return rows, heads / (first - second)
+
     def _part(self, pair: Array, length: float) -> None:
         """In the coordinate that is flattest there, so that slopes do not add up."""
-        cones = np.maximum(length / 2 - self._from(pair, length / 2), 0.0)
-        rows = np.flatnonzero(cones.any(axis=0))
-        shape, heights = (cones[0] - cones[1])[rows] / length, self._places[:, 2:]
-        column = int(
-            np.argmin(np.abs(shape @ heights[rows]) + 0.1 * np.abs(shape) @ np.abs(heights[rows]))
-        )
+        (rows, shape), heights = self._shape(pair, length), self._places[:, 2:]
+        column = int(np.argmin(np.abs(shape) @ np.abs(heights[rows])))
         lag = self._places[pair[0]] - self._places[pair[1]]
         rise = lag[2 + column]
         wanted = np.sqrt((_PARTED * length) ** 2 - lag @ lag + rise**2)
