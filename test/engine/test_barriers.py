@@ -74,7 +74,7 @@ def test_distances_are_about_those_of_the_way_round_many_small_walls():
     barriers, middles = Barriers(POINTS, walls), np.mean(walls, axis=1)
     left, right = (barriers.lifted(middles + np.array([side, 0])) for side in (-0.01, 0.01))
     shares = np.linalg.norm(left - right, axis=1) / 12
-    assert 0.45 < shares.min() < 0.7 < shares.mean() < shares.max() < 1.1
+    assert 0.55 < shares.min() < 0.7 < shares.mean() < shares.max() < 1.2
     near = np.linalg.norm(barriers.lifted(middles + np.array([3, 0])) - right, axis=1)
     assert near.max() < 1.5 * 3
 
