@@ -46,6 +46,7 @@ from .methods.depth import Kriging3D
 from .methods.directions import DirectionKriging
 from .methods.feature_free import FeatureFreeKriging
 from .methods.indicator import IndicatorKriging
+from .methods.local_kriging import LocalKriging
 from .methods.regression_kriging import RegressionKriging
 from .methods.smoothers import Grnn, InverseDistance
 from .methods.som_kriging import SomKriging
@@ -86,6 +87,7 @@ __all__ = [
     "KrigboxError",
     "Kriging3D",
     "Lags",
+    "LocalKriging",
     "Locations",
     "Method",
     "Metrics",

@@ -106,3 +106,19 @@ def horseshoe_cells():
         np.meshgrid(np.arange(-0.875, 3.4, 0.05), np.arange(-0.875, 0.9, 0.05)), -1
     ).reshape(-1, 2)
     return points[np.hypot(_along_and_across(points)[1], np.maximum(points[:, 0] - 3, 0)) < 0.39]
+
+
+def bending(points, seed=0, family="exponential", ratio=0.15, turn=np.pi):
+    """An exact draw, on a square of side 100, of a field whose long axis turns from west to east."""
+    angle, long = turn * points[:, 0] / 100, 20.0 if family == "exponential" else 10.0
+    axes = np.stack([np.cos(angle), np.sin(angle)], axis=1)
+    own = long**2 * (ratio**2 * np.eye(2) + (1 - ratio**2) * axes[:, :, None] * axes[:, None])
+    xx, xy, yy = ((one[:, None] + one) / 2 for one in (own[:, 0, 0], own[:, 0, 1], own[:, 1, 1]))
+    dx, dy = (one[:, None] - one for one in points.T)
+    size = xx * yy - xy**2
+    far = np.sqrt((yy * dx**2 - 2 * xy * dx * dy + xx * dy**2) / size)
+    matrix = (
+        long**2 * ratio / np.sqrt(size) * np.exp(-far) * (1 if family == "exponential" else 1 + far)
+    )
+    root = np.linalg.cholesky(matrix + 0.01 * np.eye(len(points)))
+    return Samples(points, root @ np.random.default_rng(seed).standard_normal(len(points)))

@@ -19,7 +19,8 @@ class Sites:
         self._keys = self._coordinates @ self._direction
 
     def matches(self, points: Array) -> tuple[Array, Array]:
-        """The rows of `points` that lie on a sample, and those samples."""
+        """The rows of `points` that lie on a sample, and those samples. Detours are ignored."""
+        points = points[:, : len(self._direction)]
         keys = points @ self._direction
         first = np.searchsorted(self._keys, keys - 2 * self._tolerance)
         rows = np.flatnonzero(self._keys.take(first, mode="clip") - keys <= 2 * self._tolerance)

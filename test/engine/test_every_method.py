@@ -35,6 +35,7 @@ METHODS = {
     "censored": engine.Censored(engine.SimpleKriging()),
     "confined": engine.Confined(engine.OrdinaryKriging()),
     "cautious": engine.Cautious(engine.UniversalKriging()),
+    "local": engine.LocalKriging(),
     "cokriging": engine.Cokriging(),
     "bounded": engine.Bounded(engine.OrdinaryKriging(), 0.0),
     **{f"regression {r}": engine.RegressionKriging(regressor=r) for r in REGRESSORS},

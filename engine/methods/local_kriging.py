@@ -1,0 +1,143 @@
+"""Kriging whose sill, range, direction and nugget change smoothly across the map."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core.distributions import Gaussian, Prediction
+from ..core.drift import Drift
+from ..core.method import Fitted, Method, Note
+from ..core.samples import Locations, Samples
+from ..covariance import Variogram
+from ..covariance.changing import SETTINGS, Changing, carried
+from ..covariance.families import practical_range_factor
+from ..fitting import VariogramFit
+from ..fitting.changing import Changes, SettingMaps
+from ..fitting.fixed_form import FixedForm
+from ..fitting.gaps import gap_note
+from ..kriging import FittedKriging, OrdinaryKriging
+from ..kriging.choice import quick_neighbourhood
+from ..support.arrays import Array, diameter
+from ..support.language import tr
+from ..support.progress import stage
+
+#: The rows of `FittedLocalKriging.parameters`.
+PARAMETERS = ("sill", "range", "ratio", "azimuth", "nugget")
+FEWEST_FOR_CHANGE = 60
+
+
+@dataclass(frozen=True)
+class LocalKriging(Method):
+    """Ordinary kriging, unless the samples show that the ground changes.
+
+    `whole` is the variogram that the changing one must beat, by default the automatic fit. The
+    range or the direction must change with a log evidence of `least_evidence`.
+    """
+
+    whole: Variogram | None = None
+    least_evidence: float = 0.0
+
+    @property
+    def has_leave_one_out(self) -> bool:
+        return True
+
+    def _fit(self, samples: Samples) -> FittedLocalKriging:
+        samples = samples.without_covariates()
+        with stage(0.0, 0.4):
+            whole, notes = (self.whole, ()) if self.whole else VariogramFit().fit(samples)
+        maps, planar = None, samples.coordinates.shape[1] == 2
+        # Along lines, close pairs would decide the maps, and mislead them as they do a variogram.
+        if (
+            planar
+            and len(samples) >= FEWEST_FOR_CHANGE
+            and whole.structures
+            and gap_note() not in notes
+        ):
+            with stage(0.4, 1.0):
+                maps = self._maps(samples, whole)
+        return FittedLocalKriging(samples, whole, maps, notes)
+
+    def _maps(self, samples: Samples, whole: Variogram) -> SettingMaps | None:
+        units, main = _Units(samples), whole.structures[0]
+        whole = whole.rescaled(1 / units.length, units.spread**-2)
+        start, standard = whole, units.standardized(samples)
+        if len(whole.structures) > 1 or (main.family, main.form) not in (
+            ("exponential", 0),
+            ("matern", 1.5),
+        ):
+            smooth = main.family in ("gaussian", "matern") and len(whole.structures) == 1
+            start = (
+                FixedForm("matern", smoothness=1.5) if smooth else FixedForm("exponential")
+            ).fit(standard)[0]
+        changes = Changes(standard, start)
+        return changes.fit(whole) if changes.evidence[1:3].max() >= self.least_evidence else None
+
+
+class _Units:
+    def __init__(self, samples: Samples) -> None:
+        self.origin, self.length = samples.coordinates.min(axis=0), diameter(samples.coordinates)
+        self.level, self.spread = samples.values.mean(), samples.values.std() or 1.0
+
+    def places(self, coordinates: Array) -> Array:
+        return (coordinates - self.origin) / self.length
+
+    def standardized(self, samples: Samples) -> Samples:
+        errors = None if samples.errors is None else samples.errors / self.spread
+        values = (samples.values - self.level) / self.spread
+        return Samples(self.places(samples.coordinates), values, errors=errors)
+
+
+class FittedLocalKriging(Fitted):
+    """Without `maps` the ground is even, and `inner` is ordinary kriging with `whole`."""
+
+    def __init__(
+        self, samples: Samples, whole: Variogram, maps: SettingMaps | None, notes: tuple[Note, ...]
+    ) -> None:
+        self.samples, self.whole, self.maps, self._units = samples, whole, maps, _Units(samples)
+        if maps is None:
+            self.inner = OrdinaryKriging(whole).fit(samples)
+            text = tr("The samples show no change in the ground, so one variogram serves it all.")
+        else:
+            standard = self._units.standardized(samples)
+            standard = replace(
+                standard, coordinates=self._lifted(maps, samples.coordinates), detours=SETTINGS
+            )
+            covariance = Changing(maps.family, maps.shape)
+            self.kriging = FittedKriging(standard, covariance, Drift(standard), quick_neighbourhood)
+            text = tr("The variogram changes across the map.")
+        self.own_notes = (*notes, Note(text))
+
+    def _lifted(self, maps: SettingMaps, coordinates: Array) -> Array:
+        places = self._units.places(coordinates)
+        return np.hstack([places, carried(maps.at(places))])
+
+    def _restored(self, found: Prediction) -> Gaussian:
+        units = self._units
+        return Gaussian(units.level + units.spread * found.mean, units.spread * found.sd)
+
+    def _predict(self, locations: Locations) -> Prediction:
+        if self.maps is None:
+            return self.part(FittedKriging).predict(locations)
+        return self._restored(self.kriging.predict(self._lifted(self.maps, locations.coordinates)))
+
+    def leave_out(self, indices: Array, folds: Array | None = None) -> Prediction:
+        if self.maps is None:
+            return self.part(FittedKriging).leave_out(indices, folds)
+        return self._restored(self.kriging.leave_out(indices, folds))
+
+    def parameters(self, coordinates: Array) -> Array:
+        """A row for each of `PARAMETERS`: the sill is partial, and the range the practical one."""
+        if self.maps is None:
+            whole, main = self.whole, max(self.whole.structures, key=lambda s: s.sill, default=None)
+            shape = (main.practical_range, main.ratio, main.azimuth % 180) if main else (0, 1, 0)
+            return np.outer(
+                [whole.sill - whole.nugget, *shape, whole.nugget], np.ones(len(coordinates))
+            )
+        spread, scale, along, across, nugget = self.maps.at(self._units.places(coordinates)).T
+        stretch, variance = np.hypot(along, across), self._units.spread**2
+        unit = self._units.length * practical_range_factor(self.maps.family, self.maps.shape)
+        azimuth = (90 - np.degrees(np.arctan2(across, along)) / 2) % 180
+        sill, reach = variance * np.exp(2 * spread), unit * np.exp(scale + stretch / 2)
+        return np.array([sill, reach, np.exp(-stretch), azimuth, variance * np.exp(nugget)])
