@@ -88,17 +88,32 @@ def _label(layout: Any, name: str, text: str, size: float, frame: QRectF) -> Non
     _place(layout, label, frame)
 
 
+def _flat(raster: Any) -> tuple[Any, Any]:
+    """A CRS and extent in which it is not stretched, as degrees would have it."""
+    crs, extent = raster.crs(), raster.extent()
+    if not crs.isGeographic() or extent.width() > 60 or extent.xMaximum() > 180:
+        return crs, extent
+    local = (
+        f"PROJ:+proj=laea +datum=WGS84 +lon_0={extent.center().x()} +lat_0={extent.center().y()}"
+    )
+    flat = core.QgsCoordinateReferenceSystem(local)
+    return flat, core.QgsCoordinateTransform(
+        crs, flat, core.QgsProject.instance()
+    ).transformBoundingBox(extent)
+
+
 def _map(layout: Any, raster: Any, samples: Any, frame: QRectF) -> Any:
     item = core.QgsLayoutItemMap(layout)
     _place(layout, item, frame)
     item.setId(raster.name())
-    item.setCrs(raster.crs())
+    crs, extent = _flat(raster)
+    item.setCrs(crs)
     item.setLayers([one for one in (samples, raster) if one is not None])
     item.setKeepLayerSet(True)
     if samples is not None:  # their own colours would have no legend here
         item.setLayerStyleOverrides({samples.id(): _plain_dots(samples)})
         item.setKeepLayerStyles(True)
-    item.zoomToExtent(raster.extent().buffered(0.02 * raster.extent().width()))
+    item.zoomToExtent(extent.buffered(0.02 * extent.width()))
     item.setFrameEnabled(True)
     return item
 
@@ -134,6 +149,9 @@ def _scale_bar(layout: Any, item: Any, frame: QRectF) -> None:
     bar.applyDefaultSettings()
     bar.applyDefaultSize(bar.guessUnits())
     bar.setTextFormat(core.QgsTextFormat.fromQFont(_font(8)))
+    bar.setNumberOfSegmentsLeft(0)
+    bar.setNumberOfSegments(1)
+    bar.setUnitsPerSegment(2 * bar.unitsPerSegment())
     bar.setHeight(1.5)
     layout.addLayoutItem(bar)
     bar.resizeToMinimumWidth()

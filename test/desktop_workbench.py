@@ -83,7 +83,7 @@ def edit(bench):
     found["removed"] = settled(bench)
     QTest.keyClick(panel.boxes["azimuth"], Qt.Key.Key_Up)
     found["stepped"] = settled(bench)
-    bench.undo.setFocus()
+    panel.boxes["azimuth"].setFocus()
     QTest.keyClick(bench.windowHandle(), Qt.Key.Key_Z, CONTROL)
     found["undone by key"] = settled(bench)
     enter(bench.text, "1 circle(5)")
@@ -134,7 +134,7 @@ def krige(bench, area):
     enter(second.text, "0.05 nugget + 0.59 spherical(900)")
     click(second.use)
     found["handed back"] = wrappers["VARIOGRAM"].parameterValue()
-    for name, value in {"MASK": area.id(), "UNITS": "ppm"}.items():
+    for name, value in {"MASK": area.id(), "CLIP_TO_SAMPLES": False, "UNITS": "ppm"}.items():
         wrappers[name].setParameterValue(value, context)
     dialog.resize(860, 680)
     shoot(dialog, "dialog")

@@ -109,7 +109,7 @@ def horseshoe_cells():
 
 
 def bending(points, seed=0, family="exponential", ratio=0.15, turn=np.pi):
-    """An exact draw, on a square of side 100, of a field whose long axis turns from west to east."""
+    """An exact draw, on a square of side 100, of a field whose long axis turns along x."""
     angle, long = turn * points[:, 0] / 100, 20.0 if family == "exponential" else 10.0
     axes = np.stack([np.cos(angle), np.sin(angle)], axis=1)
     own = long**2 * (ratio**2 * np.eye(2) + (1 - ratio**2) * axes[:, :, None] * axes[:, None])

@@ -85,7 +85,10 @@ Y_RATIO = Number(
 Z_RATIO = Number(
     "Z_RATIO",
     tr("Cell depth over width"),
-    tr("In 3D: the vertical distance that counts as one horizontal unit."),
+    tr(
+        "In 3D: the vertical distance that counts as one horizontal unit. Left at 1, "
+        "without a cell size, it follows the spacing down the holes."
+    ),
     1.0,
     0,
 )

@@ -50,7 +50,7 @@ class Algorithm(QgsProcessingAlgorithm):
     keywords: ClassVar[str] = ""
     #: What the progress bar says once the samples are read.
     step: ClassVar[str] = tr("Analysing the samples")
-    #: Whether its variogram is that of the values, and not of indicators or vectors.
+    #: Whether its variogram is that of the values in a plane, and not of indicators or vectors.
     models_values: ClassVar[bool] = True
     main: ClassVar[Parameters] = ()
     advanced: ClassVar[Parameters] = ()

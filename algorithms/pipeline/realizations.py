@@ -73,6 +73,7 @@ class Simulator:
         checked = np.random.default_rng(0).permutation(len(self._cells))[:_CHECKED_CELLS]
         low, high, level = run[maps.MINIMUM], run[maps.MAXIMUM], run[maps.THRESHOLD]
         drawn = Drawn(float(self._areas.sum()), checked_at=self._cells[checked], threshold=level)
+        drawn.count = self._count
         drawn.below = run[maps.PROBABILITY_OF] == "below"
         drawn.blocks, negative = self._locations.cells is not None, 0.0
         confined = self._outcome.fitted.find(FittedConfined)

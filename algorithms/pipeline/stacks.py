@@ -56,6 +56,7 @@ class StackedInterpolator(Algorithm):
 
     section = "interpolate"
     step = tr("Fitting the model")
+    models_values = False
     shared: ClassVar[Parameters] = (
         *(NEIGHBOURS, *maps.GRID, *maps.SUMMARY),
         *(maps.VALIDATION, maps.FOLDS, samples.SEED, maps.TARGETS, maps.TARGET_FIELD),

@@ -56,6 +56,11 @@ def _conflicts(key: str, given: dict[str, Any]) -> Iterator[tuple[Any, str, str]
     yield get("LAG_WIDTH"), "LAGS", filled("LAG_WIDTH")
     yield get("CHOOSE_SIZE"), "SOM_ROWS SOM_COLUMNS", tr("CHOOSE_SIZE is on")
     yield key == "decluster" and get("METHOD") == "polygonal", _CELLS, chosen("METHOD")
+    yield (
+        key == "decluster" and get("CELL_SIZE") and not get("OUTPUT_CURVE"),
+        "MINIMUM_SIZE MAXIMUM_SIZE",
+        filled("CELL_SIZE"),
+    )
     yield key == "decluster" and get("METHOD") == "cell", "MASK", chosen("METHOD")
     plain = key not in _WEIGHING and get("TRANSFORM") in ("none", "log", "sqrt")
     yield plain, "WEIGHT_FIELD", tr("This method needs no weights under this transform")

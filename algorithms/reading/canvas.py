@@ -120,6 +120,7 @@ class Canvas(Sheet):
     def __init__(self, survey: Survey, settings: CanvasSettings, log: Log) -> None:
         require_positive("MAX_DISTANCE", settings.max_distance)
         self._survey, self._settings = survey, settings
+        self.averages = settings.block
         template, space = settings.template, survey.space
         crs = template.crs if template and template.crs.isValid() else space.crs
         #: The samples in the grid's CRS.

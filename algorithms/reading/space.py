@@ -39,7 +39,7 @@ class Space:
         if self._frame:
             return tr("metres")
         return (
-            core.QgsUnitTypes.toString(self.crs.mapUnits())
+            core.QgsUnitTypes.toString(self.crs.mapUnits()).replace("meters", "metres")
             if self.crs.isValid()
             else tr("map units")
         )

@@ -11,8 +11,10 @@ from ...engine.methods.automatic import FittedAutomatic
 from ...engine.methods.cokriging import FittedCokriging
 from ...engine.methods.confined import FittedConfined
 from ...engine.methods.transformed import FittedTransformed
+from ...engine.simulation import FittedSimulation
 from ...engine.support.language import tr
 from ..host.version import VERSION
+from ..parameters.maps import TRANSFORM
 from .page import Page, number
 from .results import Outcome
 from .validation import scheme_name
@@ -77,7 +79,7 @@ def methods_section(
 def _data(outcome: Outcome) -> Iterator[str]:
     survey = outcome.survey
     yield tr(
-        "Values of {field} at {count:,} locations were interpolated in QGIS with Krigbox "
+        "Values of {field} at {count:,} locations were mapped in QGIS with Krigbox "
         "{version}, by its tool '{method}' ({sources}).",
         field=survey.field + (f" ({outcome.units})" if outcome.units else ""),
         count=len(survey.samples),
@@ -112,7 +114,9 @@ def _model(outcome: Outcome) -> Iterator[str]:
     if fitted.modelled() and outcome.transform != "none" and not fitted.find(FittedAutomatic):
         yield tr(
             "The values were transformed ({name}), and all results were transformed back.",
-            name=transformed.transform.describe() if transformed else outcome.transform,
+            name=transformed.transform.describe()
+            if transformed
+            else TRANSFORM.options[outcome.transform].lower(),
         )
     if automatic := fitted.find(FittedAutomatic):
         members = (f"{one.name} ({one.weight:.0%})" for one in automatic.members)
@@ -128,11 +132,18 @@ def _model(outcome: Outcome) -> Iterator[str]:
             names=", ".join(joint.model.names[1:]),
         )
     if kriging := fitted.find(FittedKriging):
+        yield tr("The variogram model had {terms}.", terms=_in_words(kriging.variogram, unit))
+        if not fitted.find(FittedSimulation):
+            yield tr("Each prediction used {samples}.", samples=kriging.neighbourhood.describe())
+    if simulation := fitted.find(FittedSimulation):
         yield tr(
-            "The variogram model had {terms}. Each prediction used {samples}.",
-            terms=_in_words(kriging.variogram, unit),
-            samples=kriging.neighbourhood.describe(),
+            "The samples were declustered, and {count} realizations were drawn by sequential "
+            "Gaussian simulation from {neighbours} neighbours.",
+            count=outcome.drawn.count if outcome.drawn else 0,
+            neighbours=simulation.settings.neighbours,
         )
+    if outcome.canvas and outcome.canvas.averages:
+        yield tr("Each cell holds the average over its area.")
 
 
 def _in_words(variogram: Variogram, unit: str) -> str:

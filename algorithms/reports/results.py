@@ -66,6 +66,7 @@ class Drawn:
     totals: list[float] = field(default_factory=list)
     #: Whether the cells are averages.
     blocks: bool = False
+    count: int = 0
 
 
 def spread(values: list[float], confidence: float) -> list[float]:

@@ -30,21 +30,25 @@ def simulation_sections(page: Page, outcome: Outcome, drawn: Drawn) -> None:
     _normality(page, fitted, unit)
 
 
+def _grouped(value: float) -> str:
+    return f"{float(number(value, 3)):,.12g}"
+
+
 def _area(page: Page, outcome: Outcome, drawn: Drawn) -> None:
     mean, low, high = spread(drawn.areas, outcome.confidence)
     side = tr("below") if drawn.below else tr("above")
     page.lead(
         tr(
-            "The area {side} {level:g} is about {mean} square {unit}, {share:.1%} of the map; with "
+            "The area {side} {level} is about {mean} square {unit}, {share:.1%} of the map; with "
             "{width:g}% confidence it lies between {low} and {high}.",
             side=side,
-            level=drawn.threshold,
-            mean=number(mean, 3),
+            level=f"{drawn.threshold:g} {outcome.units}".strip(),
+            mean=_grouped(mean),
             unit=outcome.survey.space.unit,
             share=mean / drawn.area,
             width=outcome.confidence,
-            low=number(low, 3),
-            high=number(high, 3),
+            low=_grouped(low),
+            high=_grouped(high),
         )
     )
     page.heading(tr("Area and total {side} the threshold", side=side))
@@ -53,12 +57,12 @@ def _area(page: Page, outcome: Outcome, drawn: Drawn) -> None:
         tr(
             "The total there, {field} times square {unit}, is about {mean}; with {width:g}% "
             "confidence it lies between {low} and {high}.",
-            field=outcome.survey.field,
+            field=outcome.units or outcome.survey.field,
             unit=outcome.survey.space.unit,
-            mean=number(mean, 3),
+            mean=_grouped(mean),
             width=outcome.confidence,
-            low=number(low, 3),
-            high=number(high, 3),
+            low=_grouped(low),
+            high=_grouped(high),
         )
     )
     percent, totals = 100 * np.array(drawn.areas) / drawn.area, np.array(drawn.totals)

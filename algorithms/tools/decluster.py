@@ -9,7 +9,7 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...engine import KrigboxError, Samples, cell_weights, scan_cells
-from ...engine.core.declustering import CellScan, stacked, within_domains
+from ...engine.core.declustering import CellScan, layout_ratio, stacked, within_domains
 from ...engine.exploration import polygonal
 from ...engine.exploration.statistics import summarize
 from ...engine.support.arrays import Array, spacing
@@ -122,8 +122,16 @@ def _placed(run: Run, survey: Survey) -> Samples:
             heights = own
             run.log.inform(tr("The samples lie above one another, so their Z is the elevation."))
     survey.space.require_plane(run[METHOD] != "cell" or heights is not None)
+    ratio = run[Z_RATIO]
+    if heights is None and ratio != 1:
+        run.log.warn(tr("The samples have no elevation, so Z_RATIO is not used."))
     if heights is not None:
-        points = np.column_stack([points, heights / run[Z_RATIO]])
+        if ratio == 1 and run[METHOD] == "cell" and not run[CELL_SIZE] and stacked(points, heights):
+            ratio = layout_ratio(points, heights)
+            run.log.inform(
+                tr("Z_RATIO follows the spacing down the holes: {ratio:.3g}.", ratio=ratio)
+            )
+        points = np.column_stack([points, heights / ratio])
     return Samples(points, survey.samples.values)
 
 

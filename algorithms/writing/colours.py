@@ -61,8 +61,8 @@ def rounded(levels: Array) -> Array:
 def stops(values: Array, ramp: str) -> Array:
     """The rising, round values at which the nine colours stand.
 
-    Mostly quantiles, so that a few extremes do not wash out a skewed map; a little of an even
-    scale keeps them apart where many values tie.
+    Mostly quantiles, so that a few extremes do not wash out a skewed map; an even scale keeps
+    them apart where much of it is flat.
     """
     even = np.linspace(0.0, 1.0, 9)
     if ramp == "probability":
@@ -77,7 +77,10 @@ def stops(values: Array, ramp: str) -> Array:
         low, high = values.min(), values.max()
     if high - low <= 1e-11 * abs(high):
         return rounded(low + (even - 0.5) * (abs(low) or 1.0))
-    found = 0.75 * np.quantile(values, even) + 0.25 * (low + even * (high - low))
+    spaced = low + even * (high - low)
+    if values.min() > 0 and values.max() - high > high - low:  # a long tail holds the hot spots
+        spaced = np.geomspace(low, values.max(), 9)
+    found = 0.6 * np.quantile(values, even) + 0.4 * spaced
     return rounded(np.r_[values.min(), found[1:-1], values.max()])
 
 

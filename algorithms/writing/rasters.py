@@ -46,6 +46,7 @@ def _describe(dataset: Any, grid: Grid, names: list[str], metadata: dict[str, st
     for number, name in enumerate(names, 1):
         dataset.GetRasterBand(number).SetNoDataValue(NO_DATA)
         dataset.GetRasterBand(number).SetDescription(name)
+        dataset.GetRasterBand(number).SetColorInterpretation(gdal.GCI_Undefined)  # not 'Gray'
     dataset.SetMetadata(metadata)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..support.arrays import Array, diameter, nearest, search_tree, spacing
+from ..support.arrays import Array, diameter, nearest, search_tree, spacing, weighted_quantiles
 from ..support.errors import require_positive
 from ..support.ground import sampled_ground
 from ..support.language import tr
@@ -138,6 +138,14 @@ def stacked(plan: Array, heights: Array) -> bool:
     apart, found = nearest(search_tree(plan), plan, 2)
     rise = np.abs(heights[found[:, -1]] - heights[found[:, 0]])
     return bool(np.mean(rise > apart[:, -1]) > 0.5 and np.median(apart) < layout_size(plan) / 20)
+
+
+def layout_ratio(plan: Array, heights: Array) -> float:
+    """Of a cell's depth to its width, so that it holds about one of a hole's sparse samples."""
+    order = np.lexsort((heights, *plan.T))
+    size, steps = layout_size(plan), np.diff(heights[order])
+    steps = steps[(np.linalg.norm(np.diff(plan[order], axis=0), axis=1) < size / 20) & (steps > 0)]
+    return float(weighted_quantiles(steps, steps, np.array([0.9]))[0]) / size if len(steps) else 1.0
 
 
 def declustered(samples: Samples) -> Samples:

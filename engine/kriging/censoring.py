@@ -37,8 +37,13 @@ _FEWEST_MEASURED = 3
 _TERMS = (Term("exponential"), Term("matern", shape=1.5))
 
 
-def pseudo_measurements(samples: Samples, variogram: Variogram | None = None) -> Samples:
-    """The samples with no bounds left. The values must be about Gaussian."""
+def pseudo_measurements(
+    samples: Samples, variogram: Variogram | None = None, mean: float | None = None
+) -> Samples:
+    """The samples with no bounds left. The values must be about Gaussian.
+
+    With a `mean` they are normal scores, whose variance of 1 the few measured ones need not tell.
+    """
     if samples.bounds is None or not samples.censored:
         return replace(samples, bounds=None)
     if np.count_nonzero(samples.bounds == 0) < _FEWEST_MEASURED or not np.ptp(samples.values):
@@ -48,7 +53,7 @@ def pseudo_measurements(samples: Samples, variogram: Variogram | None = None) ->
                 "from. Read them as half the limit, or as the limit."
             )
         )
-    rows, spread = np.flatnonzero(samples.bounds), samples.values.std()
+    rows, spread = np.flatnonzero(samples.bounds), samples.values.std() if mean is None else 1.0
     errors = np.sqrt(samples.error_variances + (spread * samples.bounds) ** 2 / 2)
     current = replace(
         samples, values=samples.values + spread * samples.bounds, errors=errors, bounds=None
@@ -57,8 +62,12 @@ def pseudo_measurements(samples: Samples, variogram: Variogram | None = None) ->
     for turn in track(range(_ROUNDS)):
         with stage(0.0, 0.0):
             model = variogram or _refitted(current, drift, model, turn == 2)
+            if mean is not None and not variogram:
+                model = model.rescaled(1.0, 1 / model.sill)
             for _ in range(_SWEEPS):
-                kriging = FittedKriging(current, model, drift, rough_neighbourhood)
+                kriging = FittedKriging(
+                    current, model, drift if mean is None else mean, rough_neighbourhood
+                )
                 current = _updated(current, samples, rows, kriging)
     return current
 

@@ -138,7 +138,7 @@ class SimpleKriging(Kriging):
                 mean=np.mean(samples.values - fitted.residuals),
             )
             fitted.own_notes += (Note(text),)
-        elif not low <= self.mean <= high:
+        elif not low <= self.mean <= high and samples.errors is None:
             text = tr(
                 "The mean, {mean:g}, lies outside the values, {low:.4g} to {high:.4g}. With a "
                 "transform, give it in transformed units.",

@@ -104,8 +104,7 @@ class GroundPools(Pools):
 
     def describe(self) -> str:
         return tr(
-            "the samples on the ground of the nearest neuron, and about {margin:.3g} beyond it",
-            margin=self._margin,
+            "the samples on the ground of the nearest neuron, and those near its edge",
         )
 
     def chosen(self, points: Array) -> Array:

@@ -36,7 +36,7 @@ class FittedSimulation(Fitted):
     def __init__(
         self, settings: GaussianSimulation, samples: Samples, scale: Scale, kriging: FittedKriging
     ) -> None:
-        self.samples, self._settings, self._scale = samples, settings, scale
+        self.samples, self.settings, self._scale = samples, settings, scale
         self.inner = self.kriging = kriging
         #: The values and weights of the distribution that the realizations should have.
         self.target = settings.distribution or (samples.values, samples.shares)
@@ -124,7 +124,7 @@ class FittedSimulation(Fitted):
     def _drawn(
         self, points: Array, count: int, finish: Callable[[Array], Array], smooth: bool
     ) -> Iterator[Array]:
-        settings, kriging, path = self._settings, self.kriging, None
+        settings, kriging, path = self.settings, self.kriging, None
         if len(points) and kriging.varies:
             with stage(0.0, 0.5):
                 search = settings.neighbours, settings.local_mean, settings.seed

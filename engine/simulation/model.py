@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..core.declustering import declustered
 from ..core.drift import TRENDS
 from ..core.method import Method
+from ..core.piles import Piles
 from ..core.samples import Samples
 from ..core.transforms import NormalScore, Transform, fit_transform
 from ..covariance import Variogram, parse_variogram
@@ -120,10 +121,13 @@ class GaussianSimulation(Method):
                 if isinstance(self.variogram, str)
                 else self.variogram
             )
-            scores = pseudo_measurements(scores, given if isinstance(given, Variogram) else None)
+            tied, known = scores.censored, given if isinstance(given, Variogram) else None
+            scores = pseudo_measurements(scores, known, mean)
             kriging = self._krige(scores, self.variogram, mean)
-            if isinstance(scale.before, NormalScore) and (held := self._unit_sill(kriging)):
+            if isinstance(scale.before, NormalScore) and (held := self._unit_sill(kriging, tied)):
                 kriging = self._krige(scores, held, mean)
+            if tied:  # advice on the estimates would not be about the user's values
+                kriging.own_notes = tuple(one for one in kriging.own_notes if not one.advice)
         return FittedSimulation(self, samples, scale, kriging)
 
     def _transform(self, samples: Samples) -> Transform:
@@ -131,7 +135,9 @@ class GaussianSimulation(Method):
         if kind == "auto":
             kind = choose_transform(samples)
             # Only normal scores keep the histogram under a trend, or plain values above zero.
+            # Only they keep a pile of zeros, too.
             spoiled = self.trend != "none" or (kind == "none" and samples.values.min() >= 0)
+            spoiled |= bool(Piles.of(samples))
             kind = "normalscore" if spoiled and isinstance(self.variogram, VariogramFit) else kind
         if kind != "normalscore":
             return fit_transform(kind, samples)
@@ -146,13 +152,17 @@ class GaussianSimulation(Method):
             kriging = OrdinaryKriging(variogram, self.neighbours)
         return kriging.fit(scores).part(FittedKriging)
 
-    def _unit_sill(self, kriging: FittedKriging) -> VariogramFit | None:
+    def _unit_sill(self, kriging: FittedKriging, tied: bool) -> VariogramFit | None:
         """A fit with its sill held at 1, if the free one would spoil the histogram of scores."""
         fit = self.variogram
         if not isinstance(fit, VariogramFit) or fit.partial_sill is not None:
             return None
         fitted = kriging.variogram
-        if (fitted.sill <= _WIDEST_SILL and not self.distribution) or fitted.nugget >= 1:
+        if tied and fitted.sill < 1:
+            fitted = fitted.rescaled(1.0, 1 / fitted.sill)
+        if (
+            fitted.sill <= _WIDEST_SILL and not self.distribution and not tied
+        ) or fitted.nugget >= 1:
             return None
         return replace(fit, nugget=fitted.nugget, partial_sill=1 - fitted.nugget)
 

@@ -33,9 +33,8 @@ def open_kriging(parameters: dict[str, Any]) -> None:
     """The dialog of ordinary kriging, filled in."""
     import processing
 
-    _dialogs[:] = [
-        processing.createAlgorithmDialog("krigbox:ordinarykriging", _for_dialog(parameters))
-    ]
+    filled = {**_for_dialog(parameters), "CLIP_TO_SAMPLES": True}  # as the preview is
+    _dialogs[:] = [processing.createAlgorithmDialog("krigbox:ordinarykriging", filled)]
     _dialogs[0].show()
 
 
@@ -55,7 +54,7 @@ def open_workbench(iface: Any) -> Workbench:
 
 def dialog_with_button(iface: Any, algorithm: Any, parent: Any) -> Any:
     """Processing's own dialog, with a button beside VARIOGRAM; None for one without that."""
-    if algorithm.parameterDefinition(VARIOGRAM.name) is None:
+    if algorithm.parameterDefinition(VARIOGRAM.name) is None or not algorithm.models_values:
         return None
     try:
         from processing.gui.AlgorithmDialog import AlgorithmDialog

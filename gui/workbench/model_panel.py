@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtGui import QValidator
+from qgis.PyQt.QtCore import QEvent, pyqtSignal
+from qgis.PyQt.QtGui import QKeySequence, QValidator
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -50,12 +51,24 @@ class NumberBox(QDoubleSpinBox):
         self.setRange(least, most)
         self.setKeyboardTracking(False)
 
+    def event(self, event: Any) -> bool:
+        """Undo and Redo are the model's, unless a number is being typed."""
+        if event.type() == QEvent.Type.ShortcutOverride and not self.lineEdit().isModified():
+            keys = QKeySequence.StandardKey
+            if event.matches(keys.Undo) or event.matches(keys.Redo):
+                return False
+        return super().event(event)
+
     def textFromValue(self, value: float) -> str:
         return f"{float(f'{value:.5g}'):.9g}"
 
     def valueFromText(self, text: str) -> float:
         if text == self.textFromValue(self.value()):  # or leaving the box would round the model
             return self.value()
+        if re.fullmatch(
+            r"\s*[1-9]\d{0,2},\d{3}\s*", text
+        ):  # a thousand and more, or one and a bit?
+            return math.nan
         try:
             return float(text.replace(",", "."))
         except ValueError:

@@ -25,7 +25,7 @@ class VariogramPlot(LagPlot):
     picked = pyqtSignal(int)
 
     def __init__(self, history: History) -> None:
-        super().__init__(tr("Drag the squares. The numbers count pairs."))
+        super().__init__(tr("Drag the squares. Larger dots have more pairs."))
         self._history, self.structure = history, 0
         self._drag: tuple[int, Variogram, Array] | None = None
         self._start = np.zeros(2)

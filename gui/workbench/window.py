@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, Callable
 
 import numpy as np
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsWkbTypes
 from qgis.PyQt.QtCore import QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QKeySequence
 from qgis.PyQt.QtWidgets import QApplication, QShortcut, QWidget
@@ -175,6 +175,9 @@ class Workbench(View):
         layer, field, transform = self._choice()
         if layer is None or not layer.isValid():
             self._tell(tr("Add a point layer to the project, or choose Add Sample Data."))
+            return
+        if not field and not QgsWkbTypes.hasZ(layer.wkbType()):
+            self._tell(tr("Choose a field."))
             return
         self._tell(tr("Reading the samples…"))
         work = partial(_read, VectorSource(layer), _settings(field, transform))

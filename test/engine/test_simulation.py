@@ -199,3 +199,19 @@ def test_at_a_noisy_sample_realizations_spread_as_the_closed_form_says():
     drawn = draw(method, samples, samples.coordinates, 3000)
     assert_allclose(drawn.mean(axis=0), [1.0, 0.0, 0.8], atol=0.04)
     assert_allclose(drawn.var(axis=0), [0.5, 0.0, 0.2], atol=0.03)
+
+
+@pytest.mark.parametrize("transform", ["normalscore", "auto"])
+def test_mostly_zero_values_keep_their_mean(transform):
+    ratios = []
+    for seed in range(4):
+        field = datasets.field("0.05 nugget + 1 exponential(10)", 300, seed)
+        samples = field.with_values(
+            np.maximum(field.values - np.quantile(field.values, 0.9), 0) ** 2
+        )
+        fitted = GaussianSimulation(transform=transform).fit(samples)
+        drawn = np.array(list(fitted.realizations(datasets.grid(30, 1, 99), 20)))
+        ratios.append(drawn.mean() / samples.values.mean())
+        assert np.mean(drawn == 0) == pytest.approx(0.9, abs=0.06)
+        assert not any(note.warning for note in fitted.notes)
+    assert np.mean(ratios) == pytest.approx(1, abs=0.25)
