@@ -29,6 +29,7 @@ from .tools.idw import IdwAlgorithm
 from .tools.indicator_kriging import IndicatorKrigingAlgorithm
 from .tools.interpolate_fields import InterpolateFieldsAlgorithm
 from .tools.kriging_3d import Kriging3DAlgorithm
+from .tools.local_kriging import LocalKrigingAlgorithm
 from .tools.next_samples import NextSamplesAlgorithm
 from .tools.ordinary_kriging import OrdinaryKrigingAlgorithm
 from .tools.regression_kriging import RegressionKrigingAlgorithm
@@ -53,6 +54,7 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     OrdinaryKrigingAlgorithm,
     SimpleKrigingAlgorithm,
     UniversalKrigingAlgorithm,
+    LocalKrigingAlgorithm,
     GaussianProcessAlgorithm,
     SomKrigingAlgorithm,
     ClusterWeightedAlgorithm,

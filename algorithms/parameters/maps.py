@@ -210,6 +210,14 @@ OUTPUT_PROBABILITIES = RasterOutput(
     tr("Probabilities"),
     tr("A band for each threshold, from the lowest, on the side that PROBABILITY_OF names."),
 )
+OUTPUT_PARAMETERS = RasterOutput(
+    "OUTPUT_PARAMETERS",
+    tr("Variogram parameters"),
+    tr(
+        "Five bands: the partial sill, the practical range along the long axis, the ratio, the "
+        "azimuth, and the nugget. Variances are in transformed units."
+    ),
+)
 OUTPUTS = (
     OUTPUT,
     OUTPUT_UNCERTAINTY,

@@ -36,10 +36,12 @@ class Map:
     in_units: bool = True
     #: The layer's name after the field's, if the title is too long for that.
     short: str = ""
-    #: The names of its bands if it has several. They share one colour scale.
+    #: The names of its bands if it has several.
     bands: Sequence[str] = ()
     #: For a map of classes, their names by their codes.
     classes: Mapping[int, str] | None = None
+    #: Whether the bands hold one quantity, and so share a colour scale.
+    alike: bool = True
     #: For bands of dates, when each is shown.
     periods: Sequence[tuple[datetime, datetime]] = ()
 
@@ -87,7 +89,12 @@ class MapWriter:
                 raise KrigboxError(nothing_to_map())
             file.finish()
             units = units_of(self._run) * one.in_units
-            style = raster_style(values_of(previews), one.ramp, units, headed(one.title, units))
+            style = raster_style(
+                values_of(previews if one.alike else previews[:1]),
+                one.ramp,
+                units,
+                headed(one.title, units),
+            )
             style = replace(style, periods=one.periods)
             style = class_style(one.classes, style.heading) if one.classes else style
             deliver_raster(self._run, one.name, one.address, one.short or one.title, style, -rank)

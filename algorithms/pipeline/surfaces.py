@@ -27,11 +27,13 @@ RASTERS = (
     *maps.TREND_OUTPUTS,
     maps.OUTPUT_TRANSFORMED_SD,
     maps.OUTPUT_PROBABILITIES,
+    maps.OUTPUT_PARAMETERS,
 )
 _SHORT_NAMES: dict[Destination, str] = {
     maps.OUTPUT_LOWER: tr("lower bound"),
     maps.OUTPUT_UPPER: tr("upper bound"),
     maps.OUTPUT_PROBABILITIES: tr("probabilities"),
+    maps.OUTPUT_PARAMETERS: tr("parameters"),
     maps.OUTPUT_TRANSFORMED_SD: tr("transformed SD"),
 }
 
@@ -126,9 +128,11 @@ def described(run: Run, chosen: Sequence[Surface]) -> list[Map]:
             run[one.output],
             one.title,
             one.ramp,
-            one.ramp != "probability" and one.output is not maps.OUTPUT_TRANSFORMED_SD,
+            one.ramp != "probability"
+            and one.output not in (maps.OUTPUT_TRANSFORMED_SD, maps.OUTPUT_PARAMETERS),
             _SHORT_NAMES.get(one.output, ""),
             one.bands,
+            alike=one.output is not maps.OUTPUT_PARAMETERS,
         )
         for one in chosen
     ]

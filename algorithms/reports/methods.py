@@ -36,6 +36,8 @@ _REFERENCES = {
     "Geoscientific Model Development 17, 5897–5912.",
     "Luo et al., 2025": "Luo, P., Wu, Y. and Song, Y. (2025). Feature-free regression kriging. "
     "Preprint.",
+    "Paciorek and Schervish, 2006": "Paciorek, C. J. and Schervish, M. J. (2006). Spatial modelling "
+    "using a new class of nonstationary covariance functions. Environmetrics 17, 483–506.",
     "Rasmussen and Williams, 2006": "Rasmussen, C. E. and Williams, C. K. I. (2006). Gaussian "
     "Processes for Machine Learning. MIT Press.",
     "Shepard, 1968": "Shepard, D. (1968). A two-dimensional interpolation function for "
@@ -56,6 +58,7 @@ _SOURCES = {
     "svrkriging": ("Smola and Schölkopf, 2004", _KRIGING),
     "regressionkriging": ("Hengl et al., 2007",),
     "featurefreekriging": ("Luo et al., 2025",),
+    "localkriging": ("Paciorek and Schervish, 2006",),
     "cokriging": ("Goovaerts, 1997",),
     "indicatorkriging": ("Deutsch and Journel, 1998",),
     "classkriging": ("Goovaerts, 1997",),

@@ -8,12 +8,14 @@ from ...engine import Automatic, Method
 from ...engine.kriging import FittedKriging
 from ...engine.methods.automatic import FittedAutomatic
 from ...engine.methods.censored import FittedCensored
+from ...engine.methods.local_kriging import FittedLocalKriging
 from ...engine.support.language import tr
 from ..parameters.maps import TRANSFORM
 from ..parameters.samples import COVARIATE_SETTINGS, COVARIATES, SEED
 from ..pipeline.interpolator import Interpolator
 from ..pipeline.run import Run
 from ..reading.survey import Survey
+from ..reports.changing import ellipses_section
 from ..reports.page import Page, number
 from ..reports.results import Outcome
 from ..reports.variogram import variogram_section
@@ -69,6 +71,9 @@ class AutoInterpolateAlgorithm(Interpolator):
             (tr("Candidate"), "CRPS", tr("Weight")),
             [(one.name, one.crps, one.weight) for one in fitted.candidates],
         )
+        if local := best.fitted.find(FittedLocalKriging):
+            ellipses_section(page, local, outcome.survey.space.unit)
+            return
         variogram_section(
             page,
             best.fitted.part(FittedKriging),

@@ -31,6 +31,8 @@ PROCESS_EXACT_LIKELIHOOD = 5000
 TOO_FEW_FOR_TREND = 24
 TOO_FEW_FOR_NESTING = 39
 TOO_FEW_FOR_FOREST = 99
+#: It does not look for a variogram that changes across the map.
+TOO_FEW_FOR_CHANGE = 199
 #: It tries every transform and form of variogram; beyond, one of each that is chosen first.
 FULL_SEARCH = 3000
 #: IDW and GRNN use all samples; beyond, a number that falls quickly to the 64 nearest.

@@ -16,7 +16,7 @@ from .base import Covariance, Slopes
 from .families import FAMILIES
 
 #: A place's settings: the logarithms of its standard deviation and its mean scale; the logarithm
-#: of its long over its short axis, as a vector at twice their angle; and that of its nugget.
+#: of its long over its short axis, as a vector at twice their angle; and of nugget over sill.
 SETTINGS = 5
 
 
@@ -26,7 +26,9 @@ def carried(settings: Array) -> Array:
     stretch, size = np.hypot(along, across) + 1e-12, np.exp(2 * scale)
     even, odd = size * np.cosh(stretch), size * np.sinh(stretch) / stretch
     ellipse = even + odd * along, odd * across, even - odd * along
-    return np.stack([np.sqrt(2) * np.exp(spread + scale), *ellipse, np.exp(nugget)], axis=-1)
+    return np.stack(
+        [np.sqrt(2) * np.exp(spread + scale), *ellipse, np.exp(2 * spread + nugget)], axis=-1
+    )
 
 
 class _Pairs(NamedTuple):

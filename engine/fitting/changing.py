@@ -115,14 +115,16 @@ class _Spread(NamedTuple):
     #: The eigenvalues and eigenvectors of the bumps' mean products over the samples.
     values: Array
     vectors: Array
+    #: Of the log likelihood, by each setting's constant.
+    curvatures: Array
 
 
 class _Weights(Form):
     """Scaled so that the likelihood bends about equally by each, which is quick to climb."""
 
-    def __init__(self, start: SettingMaps, spread: _Spread, curvatures: Array) -> None:
+    def __init__(self, start: SettingMaps, spread: _Spread) -> None:
         self.start, blocks, priors = start, [], []
-        for size, curvature in zip(spread.spreads, curvatures):
+        for size, curvature in zip(spread.spreads, spread.curvatures):
             shrink = 1 / np.sqrt(1 + size**2 * curvature * spread.values)[: None if size else 0]
             varying = size * spread.vectors[:, : len(shrink)] * shrink
             blocks.append(linalg.block_diag([[1 / math.sqrt(curvature + 1)]], varying))
@@ -149,9 +151,8 @@ def _constant(model: Variogram, bumps: Bumps, family: tuple[str, float]) -> Sett
     stretch, angle = -math.log(main.ratio), math.radians(2 * (90 - main.azimuth))
     scale = main.practical_range * math.sqrt(main.ratio) / practical_range_factor(*family)
     weights = np.zeros((bumps.count, SETTINGS))
-    weights[0, [0, 1, 4]] = np.log(
-        [math.sqrt(model.sill - model.nugget), scale, model.nugget + 1e-4 * model.sill]
-    )
+    sill = max(model.sill - model.nugget, 1e-3 * model.sill)
+    weights[0, [0, 1, 4]] = np.log([math.sqrt(sill), scale, model.nugget / sill + 1e-3])
     weights[0, 2:4] = stretch * math.cos(angle), stretch * math.sin(angle)
     return SettingMaps(bumps, weights, *family)
 
@@ -168,24 +169,32 @@ class Changes:
         every = [Bumps(samples.coordinates, across) for across in _BUMPS]
         every = [one for one in every if one.count * _PER_BUMP <= len(points)] or every[:1]
         self._model, self._family = model, (main.family, main.form)
-        level = _constant(model, every[0], self._family)
-        slopes = self._slopes(level, every)
-        self._curvatures = np.empty(SETTINGS)
-        for index in range(SETTINGS):
-            moved, place = level.weights.copy(), index * every[0].count
-            moved[0, index] += _NUDGE
-            fall = slopes[place] - self._slopes(replace(level, weights=moved), every[:1])[place]
-            self._curvatures[index] = max(fall / _NUDGE, 1.0)
-        ends = np.cumsum([SETTINGS * one.count for one in every])
-        tried = map(self._spread_on, every, np.split(slopes, ends[:-1]))
-        self._spread = max(tried, key=lambda one: one.evidence.sum())
+        self._spread = first = self._weighed(_constant(model, every[0], self._family), every)
+        if first.evidence[0] and first.evidence[1:].any():
+            # Where the sill is high, every slope is steep. So the rest is judged again under it.
+            self._spread = first._replace(spreads=first.spreads * np.eye(SETTINGS)[0])
+            form, peak = self._climb(self._family, None, -math.inf)
+            self._spread = self._weighed(form.maps(peak.vector), [first.bumps])
+            self._spread.evidence[0], self._spread.spreads[0] = first.evidence[0], first.spreads[0]
         #: For the sill, the range, the direction and the nugget; zero where it is too weak.
         self.evidence = self._spread.evidence
+
+    def _weighed(self, maps: SettingMaps, every: list[Bumps]) -> _Spread:
+        """The likeliest departure from `maps`, which are on the first of `every`."""
+        slopes, curvatures = self._slopes(maps, every), np.empty(SETTINGS)
+        for index in range(SETTINGS):
+            moved, place = maps.weights.copy(), index * every[0].count
+            moved[0, index] += _NUDGE
+            fall = slopes[place] - self._slopes(replace(maps, weights=moved), every[:1])[place]
+            curvatures[index] = max(fall / _NUDGE, 1.0)
+        parts = np.split(slopes, np.cumsum([SETTINGS * one.count for one in every])[:-1])
+        tried = (self._spread_on(bumps, own, curvatures) for bumps, own in zip(every, parts))
+        return max(tried, key=lambda one: one.evidence.sum())
 
     def _slopes(self, maps: SettingMaps, every: list[Bumps]) -> Array:
         return self._likelihood.evaluate(_Sloped(maps, _onto(*every)), gradient=True).gradient
 
-    def _spread_on(self, bumps: Bumps, slopes: Array) -> _Spread:
+    def _spread_on(self, bumps: Bumps, slopes: Array, curvatures: Array) -> _Spread:
         table = bumps.at(self._likelihood.points)[:, 1:]
         slopes, centre = slopes.reshape(SETTINGS, -1), table.mean(axis=0)
         values, vectors = linalg.eigh(product((table - centre).T, table - centre) / len(table))
@@ -193,11 +202,11 @@ class Changes:
         evidence, spreads, values = np.zeros(len(_GROUPS)), np.zeros(SETTINGS), values.clip(0)
         for index, group in enumerate(_GROUPS):
             for size in _SPREADS:
-                room = 1 + size**2 * np.outer(self._curvatures[group], values)
+                room = 1 + size**2 * np.outer(curvatures[group], values)
                 found = np.sum(size**2 * pulls[group] ** 2 / room - np.log(room)) / 2
                 if found > max(evidence[index], _LEAST_EVIDENCE):
                     evidence[index], spreads[group] = found, size
-        return _Spread(evidence, spreads, bumps, values, vectors)
+        return _Spread(evidence, spreads, bumps, values, vectors, curvatures)
 
     def fit(self, rival: Variogram) -> SettingMaps | None:
         """None unless they are likelier than the `rival` for the whole ground."""
@@ -218,6 +227,6 @@ class Changes:
     ) -> tuple[_Weights, Peak]:
         level = _constant(self._model, self._spread.bumps, family)
         level.weights[0, 1] -= 0.0 if family == self._family else 0.4  # a smoother fit is shorter
-        form = _Weights(level, self._spread, self._curvatures)
+        form = _Weights(level, self._spread)
         start = np.zeros(len(form.bounds)) if start is None else start
         return form, climb(self._likelihood, form, start, _TOLERANCE, bar)

@@ -18,14 +18,16 @@ from ..core.method import Fitted, Method, Note
 from ..core.piles import Piles
 from ..core.samples import Locations, Samples
 from ..core.transforms import Identity
+from ..kriging import FittedKriging
 from ..support.arrays import Array, shuffled
 from ..support.errors import require_choice
 from ..support.ground import crowded, sampled_ground
 from ..support.language import tr
 from ..support.parallel import parallel_map
 from ..support.progress import stage
-from .candidates import Option, Scale, plain_options, scale_keys, trend_options
+from .candidates import Option, Scale, local_options, plain_options, scale_keys, trend_options
 from .censored import FittedCensored
+from .local_kriging import FittedLocalKriging
 from .settled import settled
 from .transformed import (
     TRANSFORM_CHOICES,
@@ -72,11 +74,14 @@ class Automatic(Method):
             ]
         with stage(0.05, 0.7):
             tried = self._try(samples, options, folds, piles)
-        best = options[int(np.argmin([one.crps for one in tried]))]
+        best = int(np.argmin([one.crps for one in tried]))
+        scale, whole = options[best].scale, tried[best].fitted.part(FittedKriging).variogram
         with stage(0.7, 1.0):
-            further = trend_options(best.scale, self.seed)
+            further = trend_options(scale, self.seed) + local_options(scale, whole)
             tried += self._try(samples, further, folds, piles)
         priors = [option.prior for option in options + further]
+        kept = [i for i, one in enumerate(tried) if not _repeats(one.fitted)]
+        tried, priors = [tried[i] for i in kept], [priors[i] for i in kept]
         return FittedAutomatic(samples, _weighted(tried, priors, len(samples)), piles)
 
     def _scales(self, samples: Samples, piles: Piles | None) -> list[Scale]:
@@ -105,6 +110,12 @@ class Automatic(Method):
             return Candidate(option.name, fitted, float(known.mean()) if len(known) else np.inf)
 
         return parallel_map(run, options)
+
+
+def _repeats(fitted: Fitted) -> bool:
+    """Whether it is local kriging that found no change."""
+    local = fitted.find(FittedLocalKriging)
+    return bool(local and not local.maps)
 
 
 def _weighted(tried: list[Candidate], priors: list[float], count: int) -> list[Candidate]:

@@ -11,6 +11,7 @@ from ..core.method import Method
 from ..core.piles import Piles, RootAbove
 from ..core.samples import Samples
 from ..core.transforms import Logarithm, TemperedLogarithm, Transform, fit_transform
+from ..covariance import Variogram
 from ..fitting import VariogramFit
 from ..fitting.advice import trend_share
 from ..fitting.fixed_form import FixedForm
@@ -18,9 +19,11 @@ from ..kriging import OrdinaryKriging, UniversalKriging
 from ..kriging.censoring import pseudo_measurements
 from ..kriging.choice import quick_neighbourhood
 from ..kriging.fitted import Search
+from ..support.ground import crowded
 from ..support.language import tr
 from ..support.packages import sklearn_ensemble
 from .censored import estimated
+from .local_kriging import LocalKriging
 from .local_variance import LocalVariance
 from .regression_kriging import RegressionKriging
 from .transformed import admissible_transforms, choose_transform
@@ -29,6 +32,8 @@ from .transformed import admissible_transforms, choose_transform
 _WORTH_A_TREND, _WORTH_A_TREND_OF_FEW = 0.15, 0.6
 #: With no more samples than this, and that share, no held-out score could overrule the plane.
 _HANDFUL, _PLAINLY_A_PLANE = 8, 0.8
+#: A log evidence. Held-out scores flatter the many settings of local kriging, so they need help.
+_PLAINLY_CHANGING = 10.0
 _ROOTS = {"none": 1, "sqrt": 2, "cube": 3}
 
 
@@ -132,6 +137,20 @@ def trend_options(scale: Scale, seed: int) -> list[Option]:
             name = tr("a random forest with kriged residuals, of {values}", values=scale.name)
             options.append(Option(name, forest, scale, uses_covariates=True))
     return options
+
+
+def local_options(scale: Scale, whole: Variogram) -> list[Option]:
+    """Local kriging, where the range or direction plainly changes and so `whole` does not serve."""
+    samples = scale.samples
+    if (
+        scale.censored
+        or samples.detours
+        or len(samples) <= sizes.TOO_FEW_FOR_CHANGE
+        or crowded(samples.plan)
+    ):
+        return []
+    name = tr("local kriging of {values}, with a changing variogram", values=scale.name)
+    return [Option(name, LocalKriging(whole, _PLAINLY_CHANGING), scale)]
 
 
 def _forms(count: int) -> list[_Form]:

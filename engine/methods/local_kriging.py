@@ -140,4 +140,4 @@ class FittedLocalKriging(Fitted):
         unit = self._units.length * practical_range_factor(self.maps.family, self.maps.shape)
         azimuth = (90 - np.degrees(np.arctan2(across, along)) / 2) % 180
         sill, reach = variance * np.exp(2 * spread), unit * np.exp(scale + stretch / 2)
-        return np.array([sill, reach, np.exp(-stretch), azimuth, variance * np.exp(nugget)])
+        return np.array([sill, reach, np.exp(-stretch), azimuth, sill * np.exp(nugget)])

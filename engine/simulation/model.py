@@ -121,8 +121,9 @@ class GaussianSimulation(Method):
                 if isinstance(self.variogram, str)
                 else self.variogram
             )
-            tied, known = scores.censored, given if isinstance(given, Variogram) else None
-            scores = pseudo_measurements(scores, known, mean)
+            known = given if isinstance(given, Variogram) else None
+            tied = scores.censored and not scale.trend  # what a trend leaves has no known variance
+            scores = pseudo_measurements(scores, known, mean if tied else None)
             kriging = self._krige(scores, self.variogram, mean)
             if isinstance(scale.before, NormalScore) and (held := self._unit_sill(kriging, tied)):
                 kriging = self._krige(scores, held, mean)

@@ -55,7 +55,9 @@ def test_every_output_joins_a_geopackage_and_replaces_only_itself(key, tmp_path)
     source = tools.layer(key=key) if key == "classkriging" else source
     files = tools.files(key, tmp_path)
     names = [n for n, file in files.items() if file.endswith((".tif", ".gpkg"))]
-    names = [name for name in names if not name.endswith(("REALIZATIONS", "PROBABILITIES"))]
+    names = [
+        name for name in names if not name.endswith(("REALIZATIONS", "PROBABILITIES", "PARAMETERS"))
+    ]
     extras = {"SPEED_FIELD": "z", "TARGETS": source, "THRESHOLD": 8, "CELL_SIZE": 200}
     extras |= {"METHOD": "polygonal"} if key == "decluster" else {}
     seen = []

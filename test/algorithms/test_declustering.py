@@ -4,6 +4,7 @@ import datasets
 import harness
 import numpy as np
 import pytest
+import tools
 from harness import RefusedError, features
 
 from krigbox.engine import GaussianSimulation, Samples, SimpleKriging

@@ -27,6 +27,7 @@ MAPS = {
     "TOO_FEW_FOR_TREND": (engine.Automatic("none"), 0.2, 0.1),
     "TOO_FEW_FOR_NESTING": (engine.Automatic("none"), 0.2, 0.1),
     "TOO_FEW_FOR_FOREST": (engine.Automatic("none"), 0.2, 0.1),
+    "TOO_FEW_FOR_CHANGE": (engine.Automatic("none"), 0.2, 0.1),
     "FULL_SEARCH": (engine.Automatic("none"), 0.1, 0.05),
     "SMOOTH_ALL_SAMPLES": (engine.InverseDistance(power=2.0), 0.01, 0.005),
     "INNER_FOLDS": (engine.RegressionKriging(OrdinaryKriging(MODEL)), 0.05, 0.05),

@@ -1,0 +1,83 @@
+"""Ground that changes."""
+
+import datasets
+import numpy as np
+import pytest
+import surveys
+from datasets import rms
+from numpy.testing import assert_allclose
+
+from krigbox.engine import Automatic, LocalKriging, OrdinaryKriging
+from krigbox.engine.covariance.changing import Changing, carried
+
+POINTS = datasets.layout("scattered", 1400)
+
+
+def test_equal_settings_are_a_variogram():
+    """A long axis of 12 at azimuth 30, and a short one of 3."""
+    stretch, angle = np.log(4), np.radians(120)
+    settings = [np.log(2), np.log(6), stretch * np.cos(angle), stretch * np.sin(angle), np.log(0.1)]
+    points = np.c_[POINTS[:40], carried(np.tile(settings, (40, 1)))]
+    text, covariance = "0.4 nugget + 4 matern(12, azimuth=30, ratio=0.25)", Changing("matern", 1.5)
+    assert_allclose(
+        covariance.among(points),
+        datasets.covariance_matrix(text, POINTS[:40], POINTS[:40]),
+        atol=1e-9,
+    )
+    assert_allclose(covariance.variances(points), 4)
+
+
+def test_any_settings_are_valid_and_the_slopes_are_true():
+    rng, covariance = np.random.default_rng(0), Changing("exponential", 0.0)
+    points = np.c_[POINTS[:60] / 20, carried(rng.normal(0, 1, (60, 5)))][None]
+    assert np.linalg.eigvalsh(covariance.between(points, points)).min() > 0
+    pull, step = (
+        rng.normal(size=(1, 60, 60)),
+        np.pad(rng.normal(0, 1e-7, (1, 60, 5)), ((0, 0), (0, 0), (2, 0))),
+    )
+    pull += pull.swapaxes(1, 2)
+    change = np.sum(pull * (covariance.among(points + step) - covariance.among(points - step))) / 2
+    assert np.sum(covariance.differentiated(points)[1](pull) * step[..., 2:]) == pytest.approx(
+        change, rel=1e-4
+    )
+
+
+def test_a_turning_axis_is_found_and_pays():
+    field = surveys.bending(POINTS, 1, "matern", 0.25)
+    known, rest = field.take(slice(700)), field.take(slice(700, None))
+    fitted = LocalKriging().fit(known)
+    plain, *better = (
+        np.array([rms(found.mean - rest.values), found.crps(rest.values).mean()])
+        for found in (
+            one.predict(rest.coordinates)
+            for one in (OrdinaryKriging().fit(known), fitted, Automatic().fit(known))
+        )
+    )
+    assert (better / plain).max() < 0.88
+    sill, reach, ratio, azimuth, _ = fitted.parameters(np.array([[25.0, 50], [50, 50], [75, 50]]))
+    assert_allclose((azimuth - [45, 0, 135] + 90) % 180, 90, atol=15)
+    assert_allclose([sill.mean(), reach.mean() / 47, ratio.mean() / 0.25], 1, atol=0.5)
+    assert_allclose(fitted.predict(known.coordinates).mean, known.values)
+
+
+def test_a_rising_sill_gives_honest_intervals_on_both_sides():
+    field = datasets.waves(POINTS)
+    field = field.with_values(field.values * np.exp(POINTS[:, 0] / 40))
+    found = LocalKriging().fit(field.take(slice(700))).predict(POINTS[700:])
+    scores = (found.mean - field.values[700:]) / found.sd
+    assert_allclose(
+        [rms(scores[side]) for side in (POINTS[700:, 0] < 25, POINTS[700:, 0] > 75)], 1, atol=0.25
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_even_ground_loses_nothing(seed):
+    field = datasets.field("0.1 nugget + 1 exponential(15, azimuth=30, ratio=0.5)", 600, seed)
+    local, plain = (
+        rms(
+            method.fit(field.take(slice(300))).predict(field.coordinates[300:]).mean
+            - field.values[300:]
+        )
+        for method in (LocalKriging(), OrdinaryKriging())
+    )
+    assert local < 1.02 * plain
