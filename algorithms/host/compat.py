@@ -80,6 +80,11 @@ def new_field(name: str, kind: type) -> Any:
     return core.QgsField(name, {float: old.Double, int: old.Int, str: old.String}[kind])
 
 
+def is_whole(field: Any) -> bool:
+    """Whether a field holds integers."""
+    return field.isNumeric() and field.type() != new_field("", float).type()
+
+
 def is_null(value: object) -> bool:
     """Whether an attribute or parameter is NULL, which Qt 5 gives as a `QVariant`."""
     return value is None or (isinstance(value, QtCore.QVariant) and value.isNull())

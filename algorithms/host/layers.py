@@ -132,6 +132,7 @@ class RasterSource:
 
     def __init__(self, layer: Any) -> None:
         self.name, self.crs, self.extent = layer.name(), layer.crs(), layer.extent()
+        self.path = layer.source()
         self.columns, self.rows = layer.width(), layer.height()
         provider = layer.dataProvider()
         bands = range(1, provider.bandCount() + 1)

@@ -110,6 +110,7 @@ CATALOGUE = {
             stratified=True,
         ),
         *(entry for name in ("linear", "tree", "forest", "svm") for entry in _with_regressor(name)),
+        Entry("localkriging", tr("Local kriging"), lambda _: engine.LocalKriging()),
     )
 }
 #: These use covariates when there are any, without needing them.

@@ -133,8 +133,7 @@ def _warn_if_useless(
     if not useless(near, 0.3):
         text = tr(
             "At the map's distances it predicts hardly better than the mean of the samples, though "
-            "it does well beside them. Sample the gaps, or keep the map near the samples with a "
-            "mask or MAX_DISTANCE."
+            "it does well beside them. Sample the gaps, or map only the ground near the samples."
         )
     elif trend_share(samples) > STRONG_TREND:
         text = tr(
@@ -169,6 +168,10 @@ def write_targets(run: Run, targets: Targets, prediction: Prediction) -> None:
         )
     lower, upper = prediction.interval(run[maps.CONFIDENCE])
     columns = {"predicted": predicted, "sd": prediction.sd, "lower": lower, "upper": upper}
+    if maps.OUTPUT_PROBABILITIES in run and (level := run[maps.THRESHOLD]) is not None:
+        columns["probability"] = abs(
+            (run[maps.PROBABILITY_OF] == "below") - prediction.exceedance(level)
+        )
     style = graduated_style("predicted", predicted, units_of(run))
     save_points(run, maps.OUTPUT_POINTS, targets.points, columns, style)
 

@@ -29,12 +29,12 @@ RASTERS = (
     maps.OUTPUT_PROBABILITIES,
     maps.OUTPUT_PARAMETERS,
 )
-_SHORT_NAMES: dict[Destination, str] = {
-    maps.OUTPUT_LOWER: tr("lower bound"),
-    maps.OUTPUT_UPPER: tr("upper bound"),
-    maps.OUTPUT_PROBABILITIES: tr("probabilities"),
-    maps.OUTPUT_PARAMETERS: tr("parameters"),
-    maps.OUTPUT_TRANSFORMED_SD: tr("transformed SD"),
+_SHORT_NAMES: dict[str, str] = {
+    maps.OUTPUT_LOWER.name: tr("lower bound"),
+    maps.OUTPUT_UPPER.name: tr("upper bound"),
+    maps.OUTPUT_PROBABILITIES.name: tr("probabilities"),
+    maps.OUTPUT_PARAMETERS.name: tr("parameters"),
+    maps.OUTPUT_TRANSFORMED_SD.name: tr("transformed SD"),
 }
 
 
@@ -105,7 +105,10 @@ def surfaces(run: Run, fitted: Fitted) -> list[Surface]:
         ),
     ]
     reported = (maps.OUTPUT, maps.OUTPUT_UNCERTAINTY) if run.wants(maps.OUTPUT_REPORT) else ()
-    return [one for one in every if run.wants(one.output) or one.output in reported]
+    chance = (maps.OUTPUT_PROBABILITY,) * (
+        bool(reported) and level is not None and maps.OUTPUT_PROBABILITIES in run
+    )
+    return [one for one in every if run.wants(one.output) or one.output in reported + chance]
 
 
 def map_surfaces(
@@ -130,7 +133,7 @@ def described(run: Run, chosen: Sequence[Surface]) -> list[Map]:
             one.ramp,
             one.ramp != "probability"
             and one.output not in (maps.OUTPUT_TRANSFORMED_SD, maps.OUTPUT_PARAMETERS),
-            _SHORT_NAMES.get(one.output, ""),
+            _SHORT_NAMES.get(one.output.name, ""),
             one.bands,
             alike=one.output is not maps.OUTPUT_PARAMETERS,
         )

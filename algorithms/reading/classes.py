@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -14,6 +15,9 @@ from ..host.compat import is_null
 from ..host.log import Log
 from .features import Points
 from .numbers import Numbers, Parsing
+
+#: Not every word for a missing number: 'none' and 'unknown' may well be classes.
+_NO_DATA = ("nan", "na", "n/a", "#n/a", "null", "-", "?")
 
 
 def code_of(name: str) -> float | None:
@@ -31,7 +35,7 @@ def _names(points: Points, field: str, parsing: Parsing) -> list[str]:
         return text if code is None else "" if code == parsing.missing_value else f"{code:.0f}"
 
     texts = ["" if is_null(item) else " ".join(str(item).split()) for item in points.columns[field]]
-    known = {text: name(text) for text in {*texts} - {"nan"}}
+    known = {text: name(text) for text in {*texts} if text.lower() not in _NO_DATA}
     return [known.get(text, "") for text in texts]
 
 
@@ -42,6 +46,13 @@ def class_names(points: Points, field: str, parsing: Parsing, log: Log) -> tuple
     if len(names) < len(spellings):
         log.inform(
             tr("Names in '{field}' that differ only in their capitals are one class.", field=field)
+        )
+    for name in (one for one in names if re.fullmatch(r"-9{3,}", one)):
+        log.warn(
+            tr(
+                "'{name}' is used as a class. If it means no data, give it as MISSING_VALUE.",
+                name=name,
+            )
         )
     if len(names) > MOST_CLASSES:
         raise KrigboxError(

@@ -151,7 +151,10 @@ class _TextColumn:
         self._refuse(
             {t for t, one in self._written.items() if one.kind == "invalid"},
             tr("are not numbers"),
-            tr("Correct them, remove units and notes, or choose another field."),
+            tr(
+                "Correct them, remove units and notes, or choose another field. For classes, use "
+                "'Class kriging'."
+            ),
         )
         if given != "auto":
             self._refuse(

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from osgeo import gdal
 
 from ...engine import KrigboxError
 from ...engine.support.arrays import Array
@@ -22,6 +24,14 @@ from .space import Space
 _MOST_VALUES = 100_000_000
 
 
+def _name_of(source: RasterSource) -> str:
+    """In a model, a map of ours is named as its output, and so takes its field's name instead."""
+    with suppress(RuntimeError, AttributeError):
+        if source.name.startswith("OUTPUT"):
+            return gdal.Open(source.path).GetMetadataItem("KRIGBOX_FIELD") or source.name
+    return source.name
+
+
 class RasterTable:
     """`table` has a row for each cell that is `inside`: within the mask, and with every value."""
 
@@ -29,7 +39,7 @@ class RasterTable:
         self, sources: Sequence[RasterSource], mask: VectorSource | None, operations: Any, log: Log
     ) -> None:
         self.grid = grid = adopt_grid(sources[0], sources[0].crs, log)
-        self.names = [one.name for one in sources]
+        self.names = list(map(_name_of, sources))
         if grid.cells * len(sources) > _MOST_VALUES:
             raise KrigboxError(
                 tr(

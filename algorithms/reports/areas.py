@@ -55,7 +55,10 @@ def areas_report(
         )
     if outcome.verdict:
         page.lead(
-            tr("Validation is of single points, which err more than averages."), *outcome.verdict
+            tr(
+                "Validation is of single points. An average over an area is far surer than they are."
+            ),
+            *outcome.verdict,
         )
     page.heading(tr("Maps"))
     with page.figure(tr("Each area's outline, filled; holes are not drawn."), 2, height=4.4) as (

@@ -30,6 +30,7 @@ def interpolation_report(outcome: Outcome, describe: Callable[[Page, Outcome], N
     if outcome.validations:
         skewed = (
             outcome.transform == "none"
+            and outcome.label != "indicatorkriging"
             and skewness(outcome.survey.samples.values) > STRONG_SKEW * 2 / 3
         )
         page.lead(tr("What to try next:"), *next_steps(outcome.validations[-1], confidence, skewed))

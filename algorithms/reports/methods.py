@@ -36,8 +36,9 @@ _REFERENCES = {
     "Geoscientific Model Development 17, 5897–5912.",
     "Luo et al., 2025": "Luo, P., Wu, Y. and Song, Y. (2025). Feature-free regression kriging. "
     "Preprint.",
-    "Paciorek and Schervish, 2006": "Paciorek, C. J. and Schervish, M. J. (2006). Spatial modelling "
-    "using a new class of nonstationary covariance functions. Environmetrics 17, 483–506.",
+    "Paciorek and Schervish, 2006": "Paciorek, C. J. and Schervish, M. J. (2006). Spatial "
+    "modelling using a new class of nonstationary covariance functions. Environmetrics 17, "
+    "483–506.",
     "Rasmussen and Williams, 2006": "Rasmussen, C. E. and Williams, C. K. I. (2006). Gaussian "
     "Processes for Machine Learning. MIT Press.",
     "Shepard, 1968": "Shepard, D. (1968). A two-dimensional interpolation function for "

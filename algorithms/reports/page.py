@@ -138,8 +138,9 @@ class Page:
     def close(self, notes: Sequence[Note], labels: dict[str, str], command: Command) -> None:
         """End with the log, the settings under their labels, and how to repeat the run."""
         self._warnings = [f'<p class="warning">{escape(n.text)}</p>' for n in notes if n.warning]
-        self.heading(tr("Data and notes"))
-        self.items(note.text for note in notes if not note.warning)
+        if facts := [note.text for note in notes if not note.warning]:
+            self.heading(tr("Data and notes"))
+            self.items(facts)
         self.heading(tr("Settings"))
         self.table(
             (tr("Setting"), tr("Parameter"), tr("Value")),

@@ -13,10 +13,9 @@ from .page import Page
 _CLEAR = 0.5
 
 
-def choice_of_count(zoning: Zoning) -> list[str]:
-    """Why there are that many, and how real they are."""
-    chosen = zoning.chosen
-    fields = {"count": len(chosen.centres), "share": chosen.explained, "score": chosen.silhouette}
+def choice_of_count(zoning: Zoning, count: int, share: float, score: float) -> list[str]:
+    """Why there are that many; and how real they are, by the scores of the zones as delivered."""
+    fields = {"count": count, "share": share, "score": score}
     sentences = [
         tr(
             "{count} zones explain {share:.0%} of the variation in the maps, with a silhouette of "
@@ -27,12 +26,13 @@ def choice_of_count(zoning: Zoning) -> list[str]:
     if len(zoning.tried) > 1:
         sentences.append(
             tr(
-                "Of 2 to {most} zones, that is the fewest that separate the cells about as well "
-                "as any.",
+                "Of 2 to {most} groups, {chosen} are the fewest that separate the cells about as "
+                "well as any.",
+                chosen=len(zoning.chosen.centres),
                 most=len(zoning.tried[-1].centres),
             )
         )
-    if chosen.silhouette < _CLEAR:
+    if score < _CLEAR:
         sentences.append(
             tr(
                 "The ground changes gradually, so the borders are a convenience, and another "
@@ -44,6 +44,7 @@ def choice_of_count(zoning: Zoning) -> list[str]:
 
 def zones_report(
     zoning: Zoning,
+    findings: Sequence[str],
     preview: Preview,
     classes: Mapping[int, str],
     columns: Sequence[str],
@@ -51,7 +52,7 @@ def zones_report(
 ) -> Page:
     """The map, the means, and the numbers of zones that were tried."""
     page = Page()
-    page.lead(*choice_of_count(zoning))
+    page.lead(*findings)
     page.heading(tr("Zones"))
     with page.figure(tr("After small patches have joined their neighbours."), height=4.8) as (
         axes,
@@ -68,6 +69,7 @@ def zones_report(
     )
     page.text(
         tr(
+            "These are before small patches join. "
             "The silhouette says how much nearer a cell's values are to its own zone than to the "
             "next; above 0.5 the zones are distinct. The fuzziness performance index is 0 where "
             "every cell is wholly of one zone. More zones always explain more."
@@ -80,7 +82,7 @@ def zones_report(
             "c-means (Bezdek, 1981), with an exponent of 1.3. The groups were judged by their "
             "mean silhouette (Rousseeuw, 1987)."
         ),
-        choice_of_count(zoning)[0],
+        findings[0],
     )
     page.items(
         (

@@ -158,7 +158,10 @@ class DirectionKrigingAlgorithm(CodedInterpolator):
             self._speeds = Bounded(inner, 0.0).fit(
                 Samples(survey.samples.coordinates, survey.samples.weights)
             )
-        return survey
+        calm = np.zeros(1, bool) if survey.samples.weights is None else survey.samples.weights == 0
+        if calm.any():
+            run.log.inform(tr("{count} calm sample(s) have no direction.", count=calm.sum()))
+        return survey.take(~calm) if calm.any() else survey
 
     def method(self, run: Run, inner: OrdinaryKriging) -> Method:
         return DirectionKriging(run[AXIAL], inner)

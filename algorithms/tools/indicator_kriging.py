@@ -30,6 +30,7 @@ THRESHOLDS = Names(
         "them. Between them the map follows the samples' histogram."
     ),
 )
+OUTPUT_PROBABILITIES = replace(maps.OUTPUT_PROBABILITIES, usual=True)
 _MOST_THRESHOLDS = 50
 
 
@@ -40,7 +41,8 @@ def _given_thresholds(run: Run) -> list[float]:
     except ValueError:
         levels = [math.nan]
     # 0,5; 1,5 has decimal commas.
-    commas = len(run[THRESHOLDS]) > 1 and any(re.search(r"\d,\d", one) for one in run[THRESHOLDS])
+    text = ";".join(run[THRESHOLDS])
+    commas = re.search(r"\d,\d", text) and (";" in text or re.fullmatch(r"0,\d+|\d+,0\d+", text))
     if commas or len(levels) > _MOST_THRESHOLDS or not all(map(math.isfinite, levels)):
         raise KrigboxError(
             tr(
@@ -77,7 +79,7 @@ class IndicatorKrigingAlgorithm(Interpolator):
         replace(BELOW_LIMIT, default="censored") if one is BELOW_LIMIT else one for one in READING
     )
     takes_errors = models_values = False
-    extra_files = (maps.OUTPUT_PROBABILITIES,)
+    extra_files = (OUTPUT_PROBABILITIES,)
 
     def method(self, run: Run, survey: Survey) -> Method:
         levels = _given_thresholds(run) or usual_thresholds(survey.samples)
@@ -98,13 +100,14 @@ class IndicatorKrigingAlgorithm(Interpolator):
         side = tr("below") if below else tr("above")
         names = [tr("probability {side} {level:.10g}", side=side, level=one) for one in levels]
         surface = Surface(
-            maps.OUTPUT_PROBABILITIES,
+            OUTPUT_PROBABILITIES,
             names[0],
             "probability",
             lambda p, _: np.array([abs(below - p.exceedance(one)) for one in levels]),
             names,
         )
-        return [surface] if run.wants(surface.output) else []
+        level, shown = run[maps.THRESHOLD], run.wants(maps.OUTPUT_REPORT)
+        return [surface] if run.wants(surface.output) or (shown and level is None) else []
 
     def describe(self, run: Run, page: Page, outcome: Outcome) -> None:
         fitted = outcome.fitted.part(FittedIndicatorKriging)

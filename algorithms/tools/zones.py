@@ -91,18 +91,23 @@ class ZonesAlgorithm(Algorithm):
         run.log.announce(tr("Grouping the cells"))
         with stage(0.2, 0.7):
             zoning = Zoning(stack.table, run[COUNT], run[SEED])
-        run.log.mention(" ".join(choice_of_count(zoning)))
         areas = np.broadcast_to(stack.cell_areas()[:, None], stack.inside.shape)
         with stage(0.7, 0.8):
             zones = self._workable(run, stack, zoning, areas)
         classes = {zone: tr("zone {n}", n=zone) for zone in range(1, int(zones.max()) + 2)}
         run.give(ZONE_COUNT.name, len(classes))
+        findings = choice_of_count(
+            zoning, len(classes), *zoning.judged(stack.table, zones[stack.inside])
+        )
+        run.log.mention(" ".join(findings))
         with stage(0.8, 1.0):
             preview = self._write(run, stack, zones, areas, classes)
             columns, rows = _table(stack, zones[stack.inside], areas[stack.inside])
             save_table(run, OUTPUT_TABLE, columns, rows)
             if run.wants(maps.OUTPUT_REPORT):
-                save_report(run, zones_report(zoning, preview, classes, list(columns), rows))
+                save_report(
+                    run, zones_report(zoning, findings, preview, classes, list(columns), rows)
+                )
 
     def _workable(self, run: Run, stack: RasterTable, zoning: Zoning, areas: Array) -> Array:
         """The zones from 0, and -1 outside, with the small patches gone."""

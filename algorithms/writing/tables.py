@@ -141,7 +141,7 @@ def _joined_fields(source: VectorSource, columns: Mapping[str, Array]) -> list[A
     taken = {field.name().lower() for field in fields} | new
     for field in fields:
         name = field.name().lower()
-        if name in new or (name == "fid" and not field.isNumeric()):  # a GeoPackage's key
+        if name in new or (name == "fid" and not compat.is_whole(field)):  # a GeoPackage's key
             field.setName(_free_name(field.name(), taken))
     kinds = {"f": float, "i": int, "U": str}
     return fields + [compat.new_field(name, kinds[one.dtype.kind]) for name, one in columns.items()]

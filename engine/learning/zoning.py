@@ -74,20 +74,23 @@ def silhouette(points: Array, labels: Array) -> float:
     )
 
 
+def _explained(points: Array, labels: Array) -> float:
+    groups = [labels == one for one in np.unique(labels)]
+    within = sum(points[own].var(axis=0).sum() * own.mean() for own in groups)
+    return float(1 - within / points.var(axis=0).sum())
+
+
 def _partition(points: Array, count: int, seed: int) -> Partition:
     rng = np.random.default_rng(seed)
     centres = min((_settled(points, count, rng) for _ in range(_STARTS)), key=lambda one: one[0])[1]
     centres = centres[np.argsort(centres[:, 0], kind="stable")]
     shares = memberships(points, centres)
     labels, some = shares.argmax(axis=1), slice(_MOST_FOR_SILHOUETTE)
-    within = sum(
-        points[labels == one].var(axis=0).sum() * np.mean(labels == one) for one in set(labels)
-    )
     crispness = np.mean((shares**2).sum(axis=1))
     return Partition(
         centres,
         silhouette(points[some], labels[some]),
-        float(1 - within / points.var(axis=0).sum()),
+        _explained(points, labels),
         float(count * (1 - crispness) / (count - 1)),
     )
 
@@ -97,7 +100,8 @@ class Zoning:
 
     def __init__(self, table: Array, count: int | None = None, seed: int = 0) -> None:
         some = table[np.random.default_rng(seed).permutation(len(table))[:_MOST_CELLS]]
-        self._centre, spread = some.mean(axis=0), some.std(axis=0)
+        usual = np.clip(some, *np.quantile(some, [0.002, 0.998], axis=0))  # less any spike
+        self._centre, spread = usual.mean(axis=0), usual.std(axis=0)
         self._spread = np.where(spread > 1e-12 * np.abs(self._centre), spread, np.inf)
         points = self._standardized(some)
         kinds = len(np.unique(points, axis=0))
@@ -117,6 +121,12 @@ class Zoning:
 
     def _standardized(self, table: Array) -> Array:
         return np.clip((table - self._centre) / self._spread, -_WILDEST, _WILDEST)
+
+    def judged(self, table: Array, labels: Array) -> tuple[float, float]:
+        """The share of the variance that any zones explain, and their silhouette."""
+        rows = np.random.default_rng(0).permutation(len(table))[:_MOST_CELLS]
+        points, some = self._standardized(table[rows]), slice(_MOST_FOR_SILHOUETTE)
+        return _explained(points, labels[rows]), silhouette(points[some], labels[rows][some])
 
     def labels(self, table: Array) -> Array:
         """Each row's zone, from 0."""

@@ -139,7 +139,12 @@ class _Averages:
             )
         sds = np.sqrt(np.maximum(np.diagonal(covariance), 0.0) + self._nugget)
         expected = weights @ self._transform.moments(mean, sds)[0]
-        scores = mean[:, None] + product(_root(covariance), _normals()[: len(mean)])
+        root = _root(covariance)
+        errors = product(root, _normals()[: len(mean)])
+        # So few draws miss the variance of their average, which is known to first order.
+        slopes = weights * np.interp(mean, self._scores, np.gradient(self._turned))
+        errors *= np.linalg.norm(slopes @ root) / ((slopes @ errors).std() or 1.0) or 1.0
+        scores = mean[:, None] + errors
         draws = weights @ np.interp(scores, self._scores, self._turned)
         if draws.min() > 0:  # their own mean is only nearly the exact one
             return draws * (expected / draws.mean())

@@ -19,14 +19,16 @@ from ..support.language import tr
 from .components import FittedComponents
 
 _LEVELS = (0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95)
+#: With more of the samples left open by their limits, the rest are no fair share of them.
+_MOST_OPEN = 0.05
 
 
 def usual_thresholds(samples: Samples) -> list[float]:
     """Seven quantiles, or fewer where they tie. Each is the value of a sample."""
     ordered = np.sort(samples.values)
     found = np.unique(ordered[(np.array(_LEVELS) * len(ordered)).astype(int)])
-    told = [t for t in found[found < ordered[-1]] if _is_told(samples, t)]
-    return [float(t) for t in told or ordered[:1]]
+    told = [t for t in found[found < ordered[-1]] if _open_share(samples, t) <= _MOST_OPEN]
+    return [float(t) for t in told or ordered[len(ordered) // 2 :][:1]]
 
 
 def indicator(samples: Samples, threshold: float) -> Array:
@@ -34,6 +36,10 @@ def indicator(samples: Samples, threshold: float) -> Array:
     values, bounds = samples.values, 0 if samples.bounds is None else samples.bounds
     open_ = ((bounds < 0) & (values > threshold)) | ((bounds > 0) & (values < threshold))
     return np.where(open_, np.nan, (values <= threshold) & np.less_equal(bounds, 0))
+
+
+def _open_share(samples: Samples, threshold: float) -> float:
+    return float(np.isnan(indicator(samples, threshold)).mean())
 
 
 def _is_told(samples: Samples, threshold: float) -> bool:
@@ -77,8 +83,9 @@ class FittedIndicatorKriging(FittedComponents):
     def __init__(self, samples: Samples, kriging: OrdinaryKriging, thresholds: Array) -> None:
         super().__init__(samples, kriging, [indicator(samples, t) for t in thresholds])
         self.thresholds, self.estimated = thresholds, True
-        below = np.zeros(len(samples), dtype=bool) if samples.bounds is None else samples.bounds < 0
-        values = np.where(below & (samples.values > 0), samples.values / 2, samples.values)
+        bounds = np.zeros(len(samples)) if samples.bounds is None else samples.bounds
+        values = np.where((bounds < 0) & (samples.values > 0), samples.values / 2, samples.values)
+        values = values + (bounds > 0) * np.ptp(values) / 10
         # A threshold beyond the samples stretches their distribution, with next to no share.
         self._values, which = np.unique(np.r_[values, thresholds], return_inverse=True)
         shares = np.bincount(which, np.r_[declustered(samples).shares, 0 * thresholds]) + 1e-9
@@ -90,6 +97,16 @@ class FittedIndicatorKriging(FittedComponents):
                 level=threshold,
             )
             self.own_notes += (Note(text, warning=True),)
+        for threshold in thresholds.tolist():
+            if (share := _open_share(samples, threshold)) > _MOST_OPEN:
+                text = tr(
+                    "At the threshold {level:g}, the detection limits leave {share:.0%} of the "
+                    "samples open, so its probability leans to the side of the others. Give a "
+                    "threshold at or within the limits.",
+                    level=threshold,
+                    share=share,
+                )
+                self.own_notes += (Note(text, warning=True),)
 
     def combined(self, means: Array, sds: Array) -> Prediction:
         cut = np.clip(means, 0.0, 1.0)

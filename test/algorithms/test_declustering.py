@@ -105,6 +105,6 @@ def test_holes_that_are_sampled_densely_near_the_top():
     depths = np.r_[np.arange(0.5, 10), np.arange(15, 100, 10)]
     xy, z = np.repeat(tools.survey(25)[0], 19, axis=0), np.tile(depths, 25)
     layer = harness.features(xy, z=np.where(z < 10, 10.0, 1.0), depth=z)
-    assert tools.run("decluster", INPUT=layer, ELEVATION_FIELD="depth")["MEAN"] == pytest.approx(
-        1.9, abs=0.7
-    )
+    assert tools.run("decluster", INPUT=layer, ELEVATION_FIELD="depth")[
+        "DECLUSTERED_MEAN"
+    ] == pytest.approx(1.9, abs=0.7)

@@ -101,6 +101,15 @@ def test_direction_errors_are_angles_and_speeds_are_mapped(tmp_path):
     assert raster(outputs["OUTPUT_SPEED"]).cells.mean() == pytest.approx(Z.mean(), abs=0.3)
 
 
+def test_a_calm_has_no_direction():
+    calm = {"z": [*(20 * Z), *[0] * 9], "speed": [*Z, *[0] * 9]}
+    layers = features([*XY, *(XY[:9] + 30)], **calm), features(XY, z=20 * Z, speed=Z)
+    with_calm, without = (
+        tools.run("directionkriging", INPUT=one, SPEED_FIELD="speed") for one in layers
+    )
+    assert with_calm["RMSE"] == pytest.approx(without["RMSE"])
+
+
 def test_parcels_in_another_crs_keep_their_order_and_fields():
     whole, hole = box(180_200, 331_200, 180_600, 331_600), box(180_300, 331_300, 180_400, 331_500)
     rest = core.QgsGeometry.fromWkt(whole).difference(core.QgsGeometry.fromWkt(hole)).asWkt()

@@ -148,6 +148,7 @@ def test_the_farm_model(installed, tmp_path):
     )
     west, east = harness.read_csv(tmp_path / "zones.csv")
     assert [float(one["area"]) for one in (west, east)] == pytest.approx([80_000] * 2, rel=0.1)
+    assert float(west["mean_z"]) < 7.3
     assert QgsVectorLayer(str(tmp_path / "zones.gpkg")).featureCount() == 2
 
 

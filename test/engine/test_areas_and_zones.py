@@ -63,6 +63,18 @@ def test_intervals_under_a_logarithm_hold_the_true_means(count):
     assert 0.83 <= np.mean(held) <= 0.96
 
 
+def test_a_logarithm_of_values_near_one_changes_nothing(meuse):
+    samples, kriging = (
+        meuse.with_values(1 + meuse.values / 1e3),
+        OrdinaryKriging("6e-7 spherical(900)"),
+    )
+    parcels = [[[square(179_500, 330_500, side)]] for side in (50, 200, 500)]
+    plain, logged = (
+        area_averages(Transformed(kriging, kind).fit(samples), parcels) for kind in ("none", "log")
+    )
+    assert_allclose(logged.sd, plain.sd, rtol=0.015)
+
+
 def test_a_speck_under_a_logarithm_is_a_point(meuse):
     fitted = Transformed(OrdinaryKriging("0.6 spherical(900)"), "log").fit(
         datasets.meuse(log=False)
@@ -78,6 +90,7 @@ def test_zones_find_known_groups_whatever_the_units():
     table = np.array([[0, 0], [5, 9], [10, 1]])[truth] + rng.normal(0, 0.8, (900, 2))
     table *= [1e-3, 1e4]
     zoning = Zoning(table)
+    assert np.mean(Zoning(np.r_[table, [[1, 0]]], 3).labels(table) == truth) > 0.99  # one spike
     assert np.mean(zoning.labels(table) == truth) > 0.99
     within = np.mean([table[truth == one].var(axis=0) for one in range(3)], axis=0)
     assert zoning.chosen.explained == pytest.approx(1 - np.mean(within / table.var(0)), abs=0.002)

@@ -52,6 +52,20 @@ def test_a_limit_counts_where_it_decides():
         assert_allclose(with_limits.exceedance(level), without.exceedance(level), atol=1e-9)
 
 
+def test_an_upper_limit_lies_above_itself_and_an_open_threshold_is_told():
+    limited = replace(
+        ZINC,
+        values=ZINC.values.clip(300, 900),
+        bounds=np.sign(ZINC.values - ZINC.values.clip(300, 900)),
+    )
+    with_limits, without = (IndicatorKriging([900], GIVEN).fit(one) for one in (limited, ZINC))
+    assert_allclose(
+        *(one.predict(PLACES).exceedance(900) for one in (with_limits, without)), atol=1e-9
+    )
+    assert not with_limits.notes
+    assert "leave 48%" in IndicatorKriging([200], GIVEN).fit(limited).notes[-1].text
+
+
 def test_jura_rocks_beat_the_nearest_sample_and_the_shares():
     table = datasets.jura()
     places, known = np.c_[table["Xloc"], table["Yloc"]], np.isfinite(table["Cd"])
