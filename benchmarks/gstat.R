@@ -10,7 +10,7 @@ coordinates(grid) <- ~x + y
 model <- vgm(1, "Exp", 1000, 0.05)
 seconds <- system.time(found <- switch(given[1],
   krige = krige(z ~ 1, samples, grid, model, nmax = nearest, debug.level = 0)$var1.pred,
-  fit = krige(z ~ 1, samples, grid, fit.variogram(variogram(z ~ 1, samples), vgm("Exp")),
+  fit = krige(z ~ 1, samples, grid, fit.variogram(variogram(z ~ 1, samples[seq_len(min(nrow(samples), 10000)), ]), vgm("Exp")),
               nmax = nearest, debug.level = 0)$var1.pred,
   loo = krige.cv(z ~ 1, samples, model, verbose = FALSE)$var1.pred,
   variogram = variogram(z ~ 1, samples)$gamma,

@@ -56,7 +56,7 @@ def areas_report(
     if outcome.verdict:
         page.lead(
             tr(
-                "Validation is of single points. An average over an area is far surer than they are."
+                "Validation is of single points. An area's average is far surer than they are."
             ),
             *outcome.verdict,
         )

@@ -38,7 +38,7 @@ def test_probabilities_keep_their_order_and_fit_the_moments():
     # For a positive variable, its moments are integrals of the chance of exceedance.
     assert_allclose(above.sum(axis=0) - 0.5, found.mean, rtol=0.02)
     assert_allclose(2 * levels @ above, found.mean**2 + found.sd**2, rtol=0.03)
-    assert found.take([3]).exceedance(found.quantile(0.3)[3]) == pytest.approx(0.7, abs=0.01)
+    assert found.exceedance(found.quantile(0.3)) == pytest.approx(0.7, abs=0.01)
 
 
 def test_a_limit_counts_where_it_decides():
