@@ -47,13 +47,19 @@ def cases(folder: Path) -> None:
             for name in ("rmse", "crps")
         )
         coverage = np.array([one["coverage"] for one in found])
-        ratios = (np.exp(np.log(rmse).mean()), rmse.max(), np.exp(np.log(crps).mean()))
+        ratios = (
+            np.exp(np.log(rmse).mean()),
+            np.median(rmse),
+            rmse.max(),
+            np.exp(np.log(crps).mean()),
+        )
         held = (coverage.mean(), np.abs(coverage - 90).mean())
         return f"`{key}`", *(f"{r:.3f}" for r in ratios), *(f"{h:.1f}" for h in held)
 
     keys = [key for key, entry in CATALOGUE.items() if not entry.covariates]
-    header = "Method | RMSE | Worst RMSE | CRPS | Coverage (%) | Coverage off by"
-    print_table(header, map(row, [*keys, "regressionkriging:linear"]))
+    header = "Method | RMSE | Median RMSE | Worst RMSE | CRPS | Coverage (%) | Coverage off by"
+    keys.append("regressionkriging:linear")
+    print_table(header, map(row, [key for key in keys if key in sys.argv] or keys))
 
 
 def satellite(folder: Path) -> None:

@@ -55,9 +55,7 @@ def areas_report(
         )
     if outcome.verdict:
         page.lead(
-            tr(
-                "Validation is of single points. An area's average is far surer than they are."
-            ),
+            tr("Validation is of single points. An area's average is far surer than they are."),
             *outcome.verdict,
         )
     page.heading(tr("Maps"))

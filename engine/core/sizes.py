@@ -8,6 +8,8 @@ A cap is the size of a random subset, which one more sample changes by one at mo
 
 #: Kriging solves one system for all samples. Beyond, a cell would cost ten times a patch's.
 ALL_SAMPLES = 1000
+#: It takes each target's covariance with every sample, and beyond this condenses the distant ones.
+PLAIN_ALL_SAMPLES = 200
 #: Cokriging uses every value of every variable up to here.
 ALL_FOR_COKRIGING = 1600
 #: Kriging in depth or time uses every sample up to here.
@@ -19,7 +21,7 @@ EXACT_FIT = 300
 #: A fit scores many blocks of samples, and beyond this half as many: a few thousand samples
 #: settle a variogram.
 THOROUGH_FIT = 3000
-#: Beyond this it scores many again, which such a survey can afford and needs for its long ranges.
+#: Beyond this it scores more again, which such a survey needs for its long ranges.
 THRIFTY_FIT = 29_999
 #: A Gaussian process is searched from every start, and beyond this from the best.
 PROCESS_EVERY_START = 500
@@ -33,6 +35,8 @@ TOO_FEW_FOR_NESTING = 39
 TOO_FEW_FOR_FOREST = 99
 #: It does not look for a variogram that changes across the map.
 TOO_FEW_FOR_CHANGE = 199
+#: It tries every form of variogram under the two best transforms, and beyond this under the best.
+TWO_SCALES = 300
 #: It tries every transform and form of variogram; beyond, one of each that is chosen first.
 FULL_SEARCH = 3000
 #: IDW and GRNN use all samples; beyond, a number that falls quickly to the 64 nearest.

@@ -15,6 +15,7 @@ import numpy as np
 
 from ..support.arrays import Array, nearest, search_tree, shuffled, slices, tiles
 from ..support.progress import checkpoint
+from ..support.remembered import remembered
 
 _FIRST_LEVEL = 128
 _RESPONSES = 48
@@ -30,6 +31,7 @@ class Batch:
     conditions: int
 
 
+@remembered
 def conditional_blocks(points: Array, exact_up_to: int, most_per_level: int | None) -> list[Batch]:
     """The blocks for these points; a single one, the exact density, if they are few."""
     order = shuffled(points, 0)

@@ -160,17 +160,18 @@ def _constant(model: Variogram, bumps: Bumps, family: tuple[str, float]) -> Sett
 class Changes:
     """The evidence that ground departs from `model`, a single structure that was fitted to it.
 
-    The samples are standardized.
+    The samples are standardized. The range or direction must have the log evidence `least`.
     """
 
-    def __init__(self, samples: Samples, model: Variogram) -> None:
+    def __init__(self, samples: Samples, model: Variogram, least: float = 0.0) -> None:
+        self._least = least
         self._likelihood = Likelihood(samples, np.ones((len(samples), 1)), blocks_per_level=32)
         points, main = self._likelihood.points, model.structures[0]
         every = [Bumps(samples.coordinates, across) for across in _BUMPS]
         every = [one for one in every if one.count * _PER_BUMP <= len(points)] or every[:1]
         self._model, self._family = model, (main.family, main.form)
         self._spread = first = self._weighed(_constant(model, every[0], self._family), every)
-        if first.evidence[0] and first.evidence[1:].any():
+        if first.evidence[0] and first.evidence[1:].any() and first.evidence[1:3].max() >= least:
             # Where the sill is high, every slope is steep. So the rest is judged again under it.
             self._spread = first._replace(spreads=first.spreads * np.eye(SETTINGS)[0])
             form, peak = self._climb(self._family, None, -math.inf)
@@ -210,7 +211,7 @@ class Changes:
 
     def fit(self, rival: Variogram) -> SettingMaps | None:
         """None unless they are likelier than the `rival` for the whole ground."""
-        if not self.evidence.any():
+        if not self.evidence.any() or self.evidence[1:3].max() < self._least:
             return None
         form, peak = self._climb(self._family, None, -math.inf)
         for family in _FAMILIES[_FAMILIES.index(self._family) + 1 :]:

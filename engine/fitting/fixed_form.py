@@ -27,10 +27,33 @@ class FixedForm(VariogramFit):
     """One anisotropic structure; with `nested`, an isotropic one of short range too."""
 
     nested: bool = False
+    #: A model of one structure for much the same samples, to start from.
+    like: Variogram | None = None
+
+    def _thoroughness(self, count: int) -> tuple[int, float]:
+        """It is one of several, whose average needs no last digit."""
+        blocks, tolerance = super()._thoroughness(count)
+        return blocks, max(tolerance, 0.05)
 
     @property
     def _may_nest(self) -> bool:
         return True
+
+    def _from(self, like: Variogram) -> list[Variogram]:
+        (own,) = like.structures
+        if not self.nested:
+            smoother = self.model != own.family
+            nugget = like.nugget + 0.03 * smoother
+            return [
+                replace(like, nugget=nugget).rescaled(f, 1.0)
+                for f in ((0.4, 0.8) if smoother else (1.0,))
+            ]
+        long = replace(own, sill=0.7 * own.sill, scale=1.4 * own.scale)
+        shorts = (
+            Structure("exponential", 0.3 * own.sill + like.nugget / 2, own.scale / by)
+            for by in (5, 15)
+        )
+        return [Variogram(like.nugget / 2, (one, long)) for one in shorts]
 
     def _search(self, criterion: Criterion, units: Standardized) -> Candidate:
         plain = self._term(units)
@@ -42,6 +65,8 @@ class FixedForm(VariogramFit):
                 Variogram(0.1, (Structure("exponential", 0.4, a), Structure(term.family, 0.5, b)))
                 for a, b in _SCALES
             ]
+        if self.like and self.like.structures:
+            starts = self._from(self.like.rescaled(1 / units.length, 1 / self.like.sill))
         found = criterion.fit(Template(None, terms, criterion.profiles), starts)
         if found.variogram.structures[-1].ratio > _STRONG or not on_lines(units.samples.plan):
             return found

@@ -153,9 +153,14 @@ class VariogramFit:
             search.try_nesting(gain)
         return search.best
 
+    def _thoroughness(self, count: int) -> tuple[int, float]:
+        """The blocks that are scored at each level, and the log likelihood that is close enough."""
+        if count <= sizes.THOROUGH_FIT:
+            return 24, 0.005
+        return 10 if count <= sizes.THRIFTY_FIT else 12, 0.1
+
     def _criterion(self, units: Standardized, design: Array) -> Criterion:
-        thrifty = sizes.THOROUGH_FIT < len(design) <= sizes.THRIFTY_FIT
-        blocks, tolerance = (12, 0.05) if thrifty else (24, 0.005)
+        blocks, tolerance = self._thoroughness(len(design))
         likelihood = Likelihood(units.samples, design, blocks_per_level=blocks)
         if self.criterion == "likelihood":
             return MaximumLikelihood(likelihood, tolerance)

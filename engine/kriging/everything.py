@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+from functools import partial
+from typing import cast
+
 import numpy as np
 
+from ..core import sizes
+from ..covariance import Stationary
 from ..support.arrays import Array, groups, slices
+from ..support.deferred import Deferred
 from ..support.language import tr
-from ..support.parallel import parallel_map
+from ..support.parallel import parallel_map, quiet_map
 from ..support.progress import checkpoint, track
+from .condensed import FEWEST_IN_BOX, Boxes
 from .problem import Neighbourhood, Problem, Targets
 from .solver import Systems
 
@@ -23,6 +30,10 @@ class AllSamples(Neighbourhood):
     def __init__(self, problem: Problem) -> None:
         self.problem, self._count = problem, len(problem)
         self.system = Systems(problem, np.arange(self._count)[None], problem.design.shape[1])
+        planar = isinstance(problem.covariance, Stationary) and problem.coordinates.shape[1] == 2
+        self._condenses = planar and self._count > sizes.PLAIN_ALL_SAMPLES
+        covariance = cast(Stationary, problem.covariance)
+        self._boxes = Deferred(partial(Boxes, self.system, covariance, problem.coordinates))
 
     def describe(self) -> str:
         return tr("all {count} samples", count=self._count)
@@ -32,7 +43,12 @@ class AllSamples(Neighbourhood):
 
     def estimate(self, targets: Targets) -> tuple[Array, Array]:
         mean, variance = np.empty((2, len(targets)))
-        step = max(_ELEMENTS // self._count, 128)
+        step, plain = max(_ELEMENTS // self._count, 128), np.ones(len(targets), dtype=bool)
+
+        def condensed(rows: Array) -> None:
+            for part, *found in self._boxes.get().krige(targets.take(rows)):
+                mean[rows[part]], variance[rows[part]] = found
+                plain[rows[part]] = False
 
         def run(rows: Array) -> None:
             for part in slices(len(rows), step):
@@ -40,7 +56,11 @@ class AllSamples(Neighbourhood):
                 found = self.system.krige(targets.take(rows[None, part]))
                 mean[rows[part]], variance[rows[part]] = found.mean[0], found.variance[0]
 
-        parallel_map(run, [np.arange(s.start, s.stop) for s in slices(len(targets), 8 * step)])
+        if self._condenses and targets.cells is None and len(targets) >= FEWEST_IN_BOX:
+            boxes = self._boxes.get().of(targets.coordinates)
+            quiet_map(condensed, [rows for rows in boxes if len(rows) >= FEWEST_IN_BOX])
+        rest = np.flatnonzero(plain)
+        parallel_map(run, [rest[part] for part in slices(len(rest), 8 * step)])
         return mean, variance
 
     def leave_one_out(self, indices: Array) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ See Cressie (1993), section 3.4.5.
 from __future__ import annotations
 
 from copy import copy
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -109,6 +109,10 @@ class Systems:
     def _residuals(self) -> Array:
         return self.white - product(self._basis, self._along)
 
+    def dual_weights(self) -> Array:
+        """The factor on each member's covariance with a target, in the mean."""
+        return self.whitener.times(self._residuals()[..., :1].copy(), turned=True)[..., 0]
+
     def factors(self, targets: Targets) -> tuple[Array, Array]:
         """W c and g, for a stack of targets. The samples lower their covariances by the products
         of the first, and raise them by those of the second.
@@ -125,6 +129,20 @@ class Systems:
         known = product(transposed(self.white), white) + product(transposed(self._along), pull)
         variance = targets.variance(self._covariance) - column_squares(white) + column_squares(pull)
         return Kriged(known[:, 0], variance, transposed(targets.design) - known[:, 1:])
+
+    def through(self, table: Array) -> Callable[[Array, Targets], tuple[Array, Array]]:
+        """For a single system: kriges targets whose covariances are `table` times their mixes."""
+        white = self.whitener.times(table[None])[0]
+        gram, along = product(white.T, white), product(self._basis[0].T, white)
+        values = product(self.white[0, :, 0], white)
+
+        def krige(mixes: Array, targets: Targets) -> tuple[Array, Array]:
+            pull = product(targets.design, self._root[0]).T - product(along, mixes)
+            known = np.einsum("ij,ij->j", product(gram, mixes), mixes) - column_squares(pull)
+            mean = product(values, mixes) + product(self._along[0, :, 0], pull)
+            return mean, targets.variance(self._covariance) - known
+
+        return krige
 
     def jointly(self, targets: Targets) -> tuple[Array, Array]:
         """The means at some points, and the covariances of their errors without the nugget."""

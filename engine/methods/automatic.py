@@ -8,6 +8,7 @@ ground is from them.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from ..core.method import Fitted, Method, Note
 from ..core.piles import Piles
 from ..core.samples import Locations, Samples
 from ..core.transforms import Identity
+from ..covariance import Variogram
 from ..kriging import FittedKriging
 from ..support.arrays import Array, shuffled
 from ..support.errors import require_choice
@@ -25,7 +27,15 @@ from ..support.ground import crowded, sampled_ground
 from ..support.language import tr
 from ..support.parallel import parallel_map
 from ..support.progress import stage
-from .candidates import Option, Scale, local_options, plain_options, scale_keys, trend_options
+from .candidates import (
+    Option,
+    Scale,
+    first_option,
+    local_options,
+    scale_keys,
+    shaped_options,
+    trend_options,
+)
 from .censored import FittedCensored
 from .local_kriging import FittedLocalKriging
 from .settled import settled
@@ -45,10 +55,24 @@ _RANKING_FOLDS = 5
 class Candidate:
     """A method that was tried, with its held-out CRPS and its weight in the result."""
 
-    name: str
+    option: Option
     fitted: Fitted
     crps: float
     weight: float = 0.0
+
+    @property
+    def name(self) -> str:
+        """In words."""
+        return self.option.name
+
+    @property
+    def variogram(self) -> Variogram:
+        """That of its kriging."""
+        return self.fitted.part(FittedKriging).variogram
+
+
+def _crps(candidate: Candidate) -> float:
+    return candidate.crps
 
 
 @dataclass(frozen=True)
@@ -62,27 +86,30 @@ class Automatic(Method):
         require_choice("transform", self.transform, TRANSFORM_CHOICES)
 
     def _fit(self, samples: Samples) -> FittedAutomatic:
+        """Each fit starts from an earlier one, and only the leading scales get every form."""
         points = samples.plan
         folds = match_distances(points, sampled_ground(points), _RANKING_FOLDS, self.seed).folds
         nested = not crowded(points)  # or every form gains its own second scale
         piles = Piles.of(samples) if self.transform in ("auto", "none") else None
+        attempt = partial(self._try, samples, folds, piles)
         with stage(0.0, 0.05):
-            options = [
-                one
-                for scale in self._scales(samples, piles)
-                for one in plain_options(scale, nested)
-            ]
-        with stage(0.05, 0.7):
-            tried = self._try(samples, options, folds, piles)
-        best = int(np.argmin([one.crps for one in tried]))
-        scale, whole = options[best].scale, tried[best].fitted.part(FittedKriging).variogram
+            scales = self._scales(samples, piles)
+        with stage(0.05, 0.2):
+            tried = attempt([first_option(scales.pop(len(scales) // 2))])
+        with stage(0.2, 0.35):
+            tried += attempt([first_option(scale, tried[0].variogram) for scale in scales])
+        leaders = sorted(tried, key=_crps)[: 1 if len(samples) > sizes.TWO_SCALES else 2]
+        with stage(0.35, 0.7):
+            tried += attempt(
+                [o for t in leaders for o in shaped_options(t.option.scale, t.variogram, nested)]
+            )
+        best = min(tried, key=_crps)
         with stage(0.7, 1.0):
-            further = trend_options(scale, self.seed) + local_options(scale, whole)
-            tried += self._try(samples, further, folds, piles)
-        priors = [option.prior for option in options + further]
-        kept = [i for i, one in enumerate(tried) if not _repeats(one.fitted)]
-        tried, priors = [tried[i] for i in kept], [priors[i] for i in kept]
-        return FittedAutomatic(samples, _weighted(tried, priors, len(samples)), piles)
+            scale = best.option.scale
+            tried += attempt(trend_options(scale, self.seed) + local_options(scale, best.variogram))
+        return FittedAutomatic(
+            samples, _weighted([t for t in tried if not _repeats(t.fitted)], len(samples)), piles
+        )
 
     def _scales(self, samples: Samples, piles: Piles | None) -> list[Scale]:
         keys = scale_keys(samples, piles) if self.transform == "auto" else [self.transform]
@@ -92,7 +119,7 @@ class Automatic(Method):
         return scales
 
     def _try(
-        self, samples: Samples, options: list[Option], folds: Array | None, piles: Piles | None
+        self, samples: Samples, folds: Array | None, piles: Piles | None, options: list[Option]
     ) -> list[Candidate]:
         rows = np.sort(shuffled(samples.coordinates, self.seed)[: sizes.MOST_FOR_RANKING])
 
@@ -107,7 +134,7 @@ class Automatic(Method):
             held = back_transformed(fitted.held_out(rows, folds), piles or Identity())
             crps = held.crps(samples.values[rows])
             known = crps[~np.isnan(crps)]
-            return Candidate(option.name, fitted, float(known.mean()) if len(known) else np.inf)
+            return Candidate(option, fitted, float(known.mean()) if len(known) else np.inf)
 
         return parallel_map(run, options)
 
@@ -118,17 +145,18 @@ def _repeats(fitted: Fitted) -> bool:
     return bool(local and not local.maps)
 
 
-def _weighted(tried: list[Candidate], priors: list[float], count: int) -> list[Candidate]:
+def _weighted(tried: list[Candidate], count: int) -> list[Candidate]:
     """The candidates from best to worst, with weights that sum to 1."""
     scores = np.clip([one.crps for one in tried], 1e-300, 1e300)
     behind = np.minimum(scores, 10 * scores.min()) / scores.min() - 1
+    priors = [one.option.prior for one in tried]
     weights = priors * np.exp(-behind * min(_EVIDENCE_PER_SAMPLE * count, _MOST_EVIDENCE))
     # However few the samples, one wild member would spoil the average.
     weights[behind > 0.25] = 0.0
     weights[np.argsort(-weights, kind="stable")[_MOST_MEMBERS:]] = 0.0
     weights[weights < _LEAST_WEIGHT * weights.sum()] = 0.0
     shared = [replace(one, weight=w) for one, w in zip(tried, (weights / weights.sum()).tolist())]
-    return sorted(shared, key=lambda one: one.crps)
+    return sorted(shared, key=_crps)
 
 
 class FittedAutomatic(Fitted):

@@ -113,12 +113,18 @@ def scale_keys(samples: Samples, piles: Piles | None) -> list[str]:
     return admissible_transforms(samples.values)
 
 
-def plain_options(scale: Scale, nested: bool) -> list[Option]:
-    """Kriging without covariates, in each form of variogram; on two scales only if `nested`."""
-    forms = _forms(len(scale.samples))[: None if nested else 2]
+def first_option(scale: Scale, like: Variogram | None = None) -> Option:
+    """Kriging without covariates, in the plainest form of variogram. Its fit starts from `like`."""
+    form = _forms(len(scale.samples), like)[0]
     if is_plainly_a_plane(scale.samples):
-        return [_kriging(scale, forms[0], tr("kriging with a linear trend"), "linear")]
-    return [_kriging(scale, form) for form in forms]
+        return _kriging(scale, form, tr("kriging with a linear trend"), "linear")
+    return _kriging(scale, form)
+
+
+def shaped_options(scale: Scale, like: Variogram, nested: bool) -> list[Option]:
+    """The same in the other forms; on two scales only if `nested`."""
+    forms = _forms(len(scale.samples), like)[1 : None if nested else 2]
+    return [] if is_plainly_a_plane(scale.samples) else [_kriging(scale, form) for form in forms]
 
 
 def trend_options(scale: Scale, seed: int) -> list[Option]:
@@ -153,16 +159,16 @@ def local_options(scale: Scale, whole: Variogram) -> list[Option]:
     return [Option(name, LocalKriging(whole, _PLAINLY_CHANGING), scale)]
 
 
-def _forms(count: int) -> list[_Form]:
+def _forms(count: int, like: Variogram | None = None) -> list[_Form]:
     if count > sizes.FULL_SEARCH:
         return [_Form(tr("chosen by likelihood"), VariogramFit())]
     forms = [
-        _Form(tr("rough (exponential)"), FixedForm("exponential")),
+        _Form(tr("rough (exponential)"), FixedForm("exponential", like=like)),
         # Leave-one-out flatters a smooth model, whose errors grow faster away from the samples.
-        _Form(tr("smooth (Matérn 3/2)"), FixedForm("matern", smoothness=1.5), 0.2),
+        _Form(tr("smooth (Matérn 3/2)"), FixedForm("matern", smoothness=1.5, like=like), 0.2),
     ]
     if count > sizes.TOO_FEW_FOR_NESTING:
-        forms.append(_Form(tr("on two scales"), FixedForm("exponential", nested=True)))
+        forms.append(_Form(tr("on two scales"), FixedForm("exponential", nested=True, like=like)))
     return forms
 
 

@@ -71,8 +71,8 @@ class LocalKriging(Method):
             start = (
                 FixedForm("matern", smoothness=1.5) if smooth else FixedForm("exponential")
             ).fit(standard)[0]
-        changes = Changes(standard, start)
-        return changes.fit(whole) if changes.evidence[1:3].max() >= self.least_evidence else None
+        changes = Changes(standard, start, self.least_evidence)
+        return changes.fit(whole)
 
 
 class _Units:

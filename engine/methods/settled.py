@@ -16,7 +16,6 @@ from ..kriging import FittedKriging
 from ..support.arrays import Array, nearest, search_tree
 from ..support.deferred import Deferred
 from ..support.ground import sampled_ground
-from ..support.quadrature import rising_root
 from .local_variance import FittedLocalVariance
 from .transformed import FittedTransformed
 
@@ -26,6 +25,8 @@ _SURVEYED = 0.7
 _LEAST_SPAN = 1.5
 #: Standard deviations, in those of the samples, at which the regional level is worked out.
 _SPREADS = np.geomspace(0.01, 30, 40)
+#: The levels that are tried, in those spreads; closest together where the answer usually lies.
+_TRIED = 4 * np.linspace(-1, 1, 61) ** 3
 
 
 def settled(fitted: Fitted) -> Fitted:
@@ -56,13 +57,11 @@ class FittedSettled(Fitted):
     def _regional_levels(self) -> Array:
         """For each spread, the transformed mean that turns back into the regional one."""
         mean, sds = declustered_mean(self.samples), self._spread * _SPREADS
-        plain = self._transform.forward(np.full(len(sds), mean))
-        reach = 4 * (sds + self._spread)
-        return rising_root(
-            lambda level: self._transform.moments(level, sds)[0] - mean,
-            plain - reach,
-            plain + reach,
-        )
+        plain = self._transform.forward(np.array([mean]))
+        levels = plain + np.outer(sds + self._spread, _TRIED)
+        means = self._transform.moments(levels.ravel(), np.repeat(sds, len(_TRIED)))[0]
+        rows = np.maximum.accumulate(means.reshape(levels.shape), axis=1)
+        return np.array([np.interp(mean, *own) for own in zip(rows, levels)])
 
     def _predict(self, locations: Locations) -> Prediction:
         kriged, start = self._kriging.predict(locations), self._start.get()

@@ -6,6 +6,7 @@ import numpy as np
 
 from .arrays import Array, diameter, groups, nearest, search_tree, shuffled, unit_box
 from .packages import csgraph, spatial
+from .remembered import remembered
 from .thinning import gathered
 
 #: Steps whose multiples fill a unit square evenly (the plastic number's powers).
@@ -63,6 +64,7 @@ def outside_hulls(parts: list[Array], places: Array) -> Array:
     return outside
 
 
+@remembered
 def separate_fields(points: Array) -> list[Array]:
     """The rows of each part of a survey, if they lie further apart than any of them is wide."""
     size, everything = diameter(points), [np.arange(len(points))]
@@ -77,11 +79,13 @@ def separate_fields(points: Array) -> list[Array]:
     return parts if widest < apart[part[:, None] != part].min() else everything
 
 
+@remembered
 def sampled_ground(points: Array, count: int = 1000) -> Array:
     """Places spread evenly over a survey, but not over the land between its separate fields."""
     return within_hulls([points[rows] for rows in separate_fields(points)], count)
 
 
+@remembered
 def gaps_and_steps(points: Array, places: Array) -> tuple[Array, Array]:
     """The distance to the nearest sample from each place, and from some of the samples."""
     tree = search_tree(points)
@@ -97,6 +101,7 @@ def crowded(points: Array) -> bool:
     return bool(gaps.mean() > 2 * steps.mean())
 
 
+@remembered
 def on_lines(points: Array) -> bool:
     """Whether most samples lie in line with their two nearest, or crowd as on a ragged line."""
     if points.shape[1] != 2 or len(points) < 12:

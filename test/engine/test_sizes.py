@@ -28,6 +28,7 @@ MAPS = {
     "TOO_FEW_FOR_NESTING": (engine.Automatic("none"), 0.2, 0.1),
     "TOO_FEW_FOR_FOREST": (engine.Automatic("none"), 0.2, 0.1),
     "TOO_FEW_FOR_CHANGE": (engine.Automatic("none"), 0.2, 0.1),
+    "TWO_SCALES": (engine.Automatic(), 0.1, 0.05),
     "FULL_SEARCH": (engine.Automatic("none"), 0.1, 0.05),
     "SMOOTH_ALL_SAMPLES": (engine.InverseDistance(power=2.0), 0.01, 0.005),
     "INNER_FOLDS": (engine.RegressionKriging(OrdinaryKriging(MODEL)), 0.05, 0.05),
@@ -45,6 +46,7 @@ OTHERS = {
     "PARALLEL_FOLDS",
     "ALL_FOR_COKRIGING",
     "ALL_IN_COLUMNS",
+    "PLAIN_ALL_SAMPLES",
 }
 
 
@@ -103,3 +105,29 @@ def test_cokriging_agrees(monkeypatch):
         found.append(engine.Cokriging({"b": other}, "a", text).fit(samples).predict(PLACES))
     assert 0 < rms((found[1].mean - found[0].mean) / found[0].sd) < 0.1
     assert rms(found[1].sd / found[0].sd - 1) < 0.01
+
+
+@pytest.mark.parametrize("layout", ["scattered", "clusters"])
+@pytest.mark.parametrize(
+    "method",
+    [
+        OrdinaryKriging("1 exponential(15)"),
+        OrdinaryKriging("0.05 nugget + 1 spherical(12)"),
+        OrdinaryKriging("0.1 nugget + 0.1 power(1, exponent=1.4)"),
+        engine.SimpleKriging("0.001 nugget + 1 gaussian(9)", mean=0.3),
+        engine.UniversalKriging(
+            "0.01 nugget + 1 matern(20, azimuth=30, ratio=0.3) + 0.2 cauchy(1)"
+        ),
+    ],
+)
+def test_condensed_kriging_is_all_sample_kriging(method, layout, monkeypatch):
+    samples, places, found = (
+        datasets.waves(datasets.layout(layout, 500)),
+        datasets.grid(70, 35, 70),
+        [],
+    )
+    for switch in (500, 499):
+        monkeypatch.setattr(sizes, "PLAIN_ALL_SAMPLES", switch)
+        found.append(np.array(method.fit(samples).predict(places).moments()))
+    assert np.abs(found[1] - found[0]).max() < 1e-6
+    assert layout == "clusters" or (found[1] != found[0]).mean() > 0.5
