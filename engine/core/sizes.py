@@ -6,7 +6,7 @@ A cap is the size of a random subset, which one more sample changes by one at mo
 
 # Switches. The first method holds up to and including the number.
 
-#: Kriging solves one system for all samples. Beyond, a cell would cost ten times a patch's.
+#: Kriging solves one system for all samples. Beyond, patches are faster.
 ALL_SAMPLES = 1000
 #: It takes each target's covariance with every sample, and beyond this condenses the distant ones.
 PLAIN_ALL_SAMPLES = 200
@@ -14,7 +14,7 @@ PLAIN_ALL_SAMPLES = 200
 ALL_FOR_COKRIGING = 1600
 #: Kriging in depth or time uses every sample up to here.
 ALL_IN_COLUMNS = 1000
-#: The same, for kriging that is one part of a method and must not set its pace.
+#: Kriging that is one part of a method, and cannot be condensed, must not set its pace.
 QUICK_ALL_SAMPLES = 400
 #: A fit uses the exact likelihood, and beyond this Vecchia's approximation.
 EXACT_FIT = 300

@@ -46,7 +46,7 @@ class FixedForm(VariogramFit):
             nugget = like.nugget + 0.03 * smoother
             return [
                 replace(like, nugget=nugget).rescaled(f, 1.0)
-                for f in ((0.4, 0.8) if smoother else (1.0,))
+                for f in ((0.25, 0.5, 0.8) if smoother else (1.0,))
             ]
         long = replace(own, sill=0.7 * own.sill, scale=1.4 * own.scale)
         shorts = (

@@ -8,6 +8,7 @@ from ..covariance import Stationary
 from ..support.arrays import search_tree
 from ..support.errors import KrigboxError, require_positive
 from ..support.language import tr
+from .condensed import can_condense
 from .everything import AllSamples
 from .nearest import Nearest
 from .patches import Patches
@@ -68,12 +69,16 @@ def choose_neighbourhood(
 
 def quick_neighbourhood(problem: Problem) -> tuple[Neighbourhood, tuple[Note, ...]]:
     """The automatic choice for kriging that is one part of a map, and must not set its pace."""
-    return (_at_size if len(problem) > sizes.QUICK_ALL_SAMPLES else AllSamples)(problem), ()
+    return (_at_size if len(problem) > _most_for_quick(problem) else AllSamples)(problem), ()
 
 
 def rough_neighbourhood(problem: Problem) -> tuple[Neighbourhood, tuple[Note, ...]]:
     """The same where only the variance is mapped, so that seams in the mean do not matter."""
-    return (Patches if len(problem) > sizes.QUICK_ALL_SAMPLES else AllSamples)(problem), ()
+    return (Patches if len(problem) > _most_for_quick(problem) else AllSamples)(problem), ()
+
+
+def _most_for_quick(problem: Problem) -> int:
+    return sizes.ALL_SAMPLES if can_condense(problem) else sizes.QUICK_ALL_SAMPLES
 
 
 def _at_size(problem: Problem) -> Neighbourhood:

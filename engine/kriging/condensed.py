@@ -15,7 +15,7 @@ from ..covariance import Stationary
 from ..support.arrays import Array, groups, slices
 from ..support.linear import column_squares, product
 from ..support.progress import checkpoint
-from .problem import Targets
+from .problem import Problem, Targets
 from .solver import Systems
 
 _DEGREE, _SAMPLES_PER_BOX, _TOLERANCE = 10, 12, 5e-8
@@ -28,6 +28,11 @@ _ORDERS = np.indices((_DEGREE + 1,) * 2).reshape(2, -1)
 _KEPT = np.hypot(*_ORDERS) < _DEGREE - 0.4
 _ONE_WAY = np.linalg.inv(np.polynomial.chebyshev.chebvander(_AXIS, _DEGREE))
 _TO_COEFFICIENTS = np.kron(_ONE_WAY, _ONE_WAY).T
+
+
+def can_condense(problem: Problem) -> bool:
+    """Whether it has a variogram in the plane."""
+    return isinstance(problem.covariance, Stationary) and problem.coordinates.shape[1] == 2
 
 
 class Boxes:

@@ -14,7 +14,7 @@ from ..support.deferred import Deferred
 from ..support.language import tr
 from ..support.parallel import parallel_map, quiet_map
 from ..support.progress import checkpoint, track
-from .condensed import FEWEST_IN_BOX, Boxes
+from .condensed import FEWEST_IN_BOX, Boxes, can_condense
 from .problem import Neighbourhood, Problem, Targets
 from .solver import Systems
 
@@ -30,9 +30,9 @@ class AllSamples(Neighbourhood):
     def __init__(self, problem: Problem) -> None:
         self.problem, self._count = problem, len(problem)
         self.system = Systems(problem, np.arange(self._count)[None], problem.design.shape[1])
-        planar = isinstance(problem.covariance, Stationary) and problem.coordinates.shape[1] == 2
-        self._condenses = planar and self._count > sizes.PLAIN_ALL_SAMPLES
+        self._condenses = can_condense(problem) and self._count > sizes.PLAIN_ALL_SAMPLES
         covariance = cast(Stationary, problem.covariance)
+        self._left_out = Deferred(self.system.leave_one_out)
         self._boxes = Deferred(partial(Boxes, self.system, covariance, problem.coordinates))
 
     def describe(self) -> str:
@@ -64,7 +64,7 @@ class AllSamples(Neighbourhood):
         return mean, variance
 
     def leave_one_out(self, indices: Array) -> tuple[Array, Array]:
-        found = self.system.leave_one_out()
+        found = self._left_out.get()
         return found.mean[0, indices], found.variance[0, indices]
 
     def leave_folds_out(self, indices: Array, folds: Array) -> tuple[Array, Array]:

@@ -34,6 +34,7 @@ from .candidates import (
     local_options,
     scale_keys,
     shaped_options,
+    smoother_options,
     trend_options,
 )
 from .censored import FittedCensored
@@ -106,7 +107,8 @@ class Automatic(Method):
         best = min(tried, key=_crps)
         with stage(0.7, 1.0):
             scale = best.option.scale
-            tried += attempt(trend_options(scale, self.seed) + local_options(scale, best.variogram))
+            further = trend_options(scale, self.seed) + local_options(scale, best.variogram)
+            tried += attempt(further + smoother_options(best.option, best.variogram) * nested)
         return FittedAutomatic(
             samples, _weighted([t for t in tried if not _repeats(t.fitted)], len(samples)), piles
         )

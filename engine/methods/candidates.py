@@ -127,6 +127,18 @@ def shaped_options(scale: Scale, like: Variogram, nested: bool) -> list[Option]:
     return [] if is_plainly_a_plane(scale.samples) else [_kriging(scale, form) for form in forms]
 
 
+def smoother_options(best: Option, like: Variogram) -> list[Option]:
+    """Where the smooth form leads, a still smoother one."""
+    fit = getattr(getattr(best.method, "kriging", best.method), "variogram", None)
+    if not isinstance(fit, FixedForm) or fit.model != "matern":
+        return []
+    return [
+        _kriging(
+            best.scale, _Form(tr("very smooth (Gaussian)"), FixedForm("gaussian", like=like), 0.2)
+        )
+    ]
+
+
 def trend_options(scale: Scale, seed: int) -> list[Option]:
     """Kriging around a plane, and whatever can use the covariates."""
     samples, form, options = scale.samples, _forms(len(scale.samples))[0], []

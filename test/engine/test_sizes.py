@@ -13,12 +13,13 @@ from krigbox.engine.core import sizes
 
 MODEL = "0.1 nugget + 1 exponential(15)"
 PLACES = engine.Locations(datasets.grid(15, 2, 98), np.sin(datasets.grid(15, 2, 98)[:, 0] / 9))
+FAULT = engine.Barriers(datasets.grid(2), [np.array([[50, 40], [50, 55]])])
 ONE_FAMILY = OrdinaryKriging(VariogramFit("exponential"), 16)
 #: For each switch, a method that it changes; how far the map may move, in standard deviations;
 #: and how far those may move, as a share.
 MAPS = {
     "ALL_SAMPLES": (OrdinaryKriging(MODEL), 0.005, 0.005),
-    "QUICK_ALL_SAMPLES": (engine.Automatic("none"), 0.02, 0.01),
+    "QUICK_ALL_SAMPLES": (engine.Around(engine.Automatic("none"), FAULT), 0.1, 0.02),
     "EXACT_FIT": (OrdinaryKriging(), 0.05, 0.03),
     "THOROUGH_FIT": (ONE_FAMILY, 0.05, 0.03),
     "THRIFTY_FIT": (ONE_FAMILY, 0.05, 0.05),
