@@ -30,9 +30,9 @@ def barriers_of(run: Run, survey: Survey) -> tuple[Barriers | None, Survey]:
     run.log.announce(run.algorithm.step)
     run.log.inform(
         tr(
-            "Influence goes around the barriers. A gap narrower than {step:.2g} {unit} may count "
+            "Influence goes around the barriers. A gap narrower than {step:g} {unit} may count "
             "as shut.",
-            step=barriers.ground.step,
+            step=float(f"{barriers.ground.step:.2g}"),
             unit=survey.space.unit,
         )
     )

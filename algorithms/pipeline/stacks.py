@@ -173,7 +173,7 @@ class StackedInterpolator(Algorithm):
             tr("Each hole or station is held out whole."),
             *verdict(rows[-1], outcome.confidence, outcome.units),
             *on_distances(rows, flat.space.unit),
-            *(text for one in more for text in verdict(one, outcome.confidence, outcome.units)),
+            *(text for one in more for text in verdict(one, outcome.confidence, outcome.units)[:1]),
         ]
         run.verdict = " ".join(outcome.verdict)
         run.log.mention(run.verdict)

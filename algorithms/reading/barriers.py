@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...engine import Barriers, KrigboxError
+from ...engine.methods.around import across_barriers
 from ...engine.support.arrays import Array, spacing
 from ...engine.support.language import tr
 from ...engine.support.progress import checkpoint
@@ -86,13 +87,14 @@ def read_barriers(
                 name=source.name,
             )
         )
-    return barriers, _afloat(barriers, survey, log)
+    return barriers, _on_their_sides(barriers, _afloat(barriers, survey, log), log)
 
 
 def _afloat(barriers: Barriers, survey: Survey, log: Log) -> Survey:
     ground, points = barriers.ground, survey.samples.coordinates
-    shut = ~ground.holds(points)
-    deep = shut & (ground.distances(points) > max(spacing(points), 3 * ground.step))
+    distances = ground.distances(points)
+    shut = ~ground.holds(points) | (distances > 2 * ground.step)
+    deep = shut & (distances > max(spacing(points), 3 * ground.step))
     if deep.sum() > len(deep) - 3 or deep.mean() > 0.9:
         raise KrigboxError(
             tr(
@@ -104,8 +106,8 @@ def _afloat(barriers: Barriers, survey: Survey, log: Log) -> Survey:
     if (shut & ~deep).any():
         log.warn(
             tr(
-                "{count} sample(s) lie just beyond a shore or the edge of a barrier, and count "
-                "for the nearest open ground ({examples}). Move any that belong to another side.",
+                "{count} sample(s) lie just beyond a shore, or in water too small to resolve, and "
+                "count for the nearest open ground ({examples}). Move any that belong to another side.",
                 count=(shut & ~deep).sum(),
                 examples=survey.points.examples(shut & ~deep),
             )
@@ -113,10 +115,24 @@ def _afloat(barriers: Barriers, survey: Survey, log: Log) -> Survey:
     if deep.any():
         log.warn(
             tr(
-                "{count} sample(s) lie well inside a barrier or outside the mask, and are left "
-                "out ({examples}). Check their places, and the polygons.",
+                "{count} sample(s) lie far from open ground, as in a barrier or outside the mask, and "
+                "are left out ({examples}). Check their places, and the polygons.",
                 count=deep.sum(),
                 examples=survey.points.examples(deep),
             )
         )
     return survey.take(~deep) if deep.any() else survey
+
+
+def _on_their_sides(barriers: Barriers, survey: Survey, log: Log) -> Survey:
+    astray = across_barriers(survey.samples, barriers)
+    if astray.any():
+        log.warn(
+            tr(
+                "{count} sample(s) lie on a barrier or just beside it, with the values of its other "
+                "side, and are left out ({examples}). Move each clear of it, to its own side.",
+                count=astray.sum(),
+                examples=survey.points.examples(astray, survey.samples.values),
+            )
+        )
+    return survey.take(~astray) if astray.any() else survey

@@ -25,6 +25,7 @@ _YEAR_LAST = re.compile(
     r"(\d\d?|[a-z]{3,9})[-/. ]+(\d\d?|[a-z]{3,9})[-/., ]+(\d{4})" + _CLOCK, re.IGNORECASE
 )
 _PACKED = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-2]\d|3[01])")
+_PACKED_MONTH = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])")
 _MONTH = re.compile(r"(\d{4})[-/](\d\d?)")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
@@ -67,6 +68,13 @@ def _text(item: Any) -> str:
         return item.toString("yyyy-MM-dd")
     text = str(item).strip().removesuffix(".0")
     return "" if interpret(text).kind == "missing" else text
+
+
+def _spelt_out(text: str) -> str:
+    """`Jan 2005` with its day, and Excel's `31-Jan-05` with its century."""
+    if short := re.fullmatch(r"(\d\d?[- ][A-Za-z]{3}[- ])(\d\d)", text):
+        return short[1] + ("19" if int(short[2]) > 68 else "20") + short[2]
+    return "1 " + text if re.fullmatch(r"[A-Za-z]{3,9}[- ]\d{4}", text) else text
 
 
 def _number(text: str) -> float:
@@ -122,12 +130,16 @@ def _day_first(texts: Sequence[str], known: bool | None, name: str) -> bool | No
 def read_times(items: Sequence[Any], name: str, clock: Clock | None = None) -> tuple[Array, Clock]:
     """NaN where there is none. With the samples' `clock`, they must be of its kind."""
     texts, rows = np.unique(list(map(_text, items)), return_inverse=True)
-    texts = texts.tolist()
+    texts = list(map(_spelt_out, texts.tolist()))
+    if (not clock or clock.kind == "dates") and all(
+        map(_PACKED_MONTH.fullmatch, filter(None, texts))
+    ):
+        texts = [text and text + "01" for text in texts]
     day_first = _day_first(texts, clock.day_first if clock else None, name)
     days = np.array([_days(text, day_first) for text in texts])
     numbers, given = np.array(list(map(_number, texts))), np.array(list(map(bool, texts)))
     if clock is None:
-        dated = np.isfinite(days).sum() >= np.isfinite(numbers).sum()
+        dated = np.isfinite(days).sum() >= np.isfinite(numbers).sum() / 2
         years = ((numbers >= 1800) & (numbers <= 2200))[given].all()
         clock = Clock("dates" if dated else "years" if years else "numbers", day_first)
     times = days if clock.kind == "dates" else numbers
@@ -135,7 +147,8 @@ def read_times(items: Sequence[Any], name: str, clock: Clock | None = None) -> t
         raise KrigboxError(
             tr(
                 "'{name}' holds {examples}, which cannot be read as {kind}. Write all times in one "
-                "way: as dates such as 2005-01-31 or 2005-01-31 14:30, or as numbers.",
+                "way: as dates with the whole year, such as 2005-01-31 or 2005-01-31 14:30, or as "
+                "numbers.",
                 name=name,
                 examples=", ".join(f"'{one[:40]}'" for one in np.array(texts)[wrong][:3]),
                 kind=tr("a date") if clock.kind == "dates" else tr("a number"),

@@ -34,6 +34,8 @@ def depth_report(outcome: Outcome, stack: Stack, deeper: bool) -> Page:
         tr("Vertical range"),
     )
     page.table(header, [("nugget", float(fitted.variogram.nugget), None, None), *rows])
+    if fitted.trend_kind != "none":
+        page.text(tr("This is the variogram around the trend, TREND={key}.", key=fitted.trend_kind))
     model = tr(
         "The samples came from {count:,} holes, which were held out whole in validation. The "
         "variogram was {model}, and the trend: {trend}.",

@@ -42,6 +42,8 @@ def _series(page: Page, outcome: Outcome, fitted: FittedSpaceTime, clock: Clock)
     columns, survey = fitted.columns, outcome.survey
     sampled = np.unique(columns.levels)
     times = sampled[:_MOST_TIMES] if len(sampled) < len(columns.levels) / 3 else sampled[[0, -1]]
+    marks = sampled[sampled <= times[-1]]
+    ticks = marks[np.unique(np.linspace(0, len(marks) - 1, 3).astype(int))]
     times = np.union1d(times, np.linspace(times[0], times[-1], 2 * _MOST_TIMES))
     longest = np.argsort(-columns.sizes, kind="stable")[: max(len(columns) * 9 // 10, 1)]
     chosen = np.unique(longest[np.linspace(0, len(longest) - 1, _STATIONS).astype(int)])
@@ -54,7 +56,7 @@ def _series(page: Page, outcome: Outcome, fitted: FittedSpaceTime, clock: Clock)
         for axes, station in zip(panels, chosen):
             rows = np.flatnonzero(columns.numbers == station)
             place = np.tile(columns.places[station], (len(times), 1))
-            found, ticks = outcome.fitted.predict(np.c_[place, times]), times[[0, -1]]
+            found = outcome.fitted.predict(np.c_[place, times])
             axes.fill_between(
                 times,
                 *found.interval(outcome.confidence),

@@ -58,7 +58,8 @@ VERTICAL = Choice(
     tr("Larger levels lie"),
     tr(
         "It names the bands and turns the report's section. Automatic takes them as deeper if "
-        "intervals run from small to large, or the field is named as a depth."
+        "intervals run from small to large, or a field starts near zero or is named as a "
+        "depth."
     ),
     {"auto": tr("Automatic"), "elevation": tr("Higher"), "depth": tr("Deeper")},
 )
@@ -86,7 +87,7 @@ _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _LEVEL = re.compile(
     rf"({_NUMBER})(?:(?:\s*(?:to|:|–)\s*|-|\s-\s)({_NUMBER}))?(?:[,\s]+|$)", re.IGNORECASE
 )
-_NAMES_A_DEPTH = re.compile(r"dep|^top|^from|^upper|tiefe|prof", re.IGNORECASE)
+_NAMES_A_DEPTH = re.compile(r"dep|tiefe|prof", re.IGNORECASE)
 
 
 def _given_levels(run: Run) -> list[tuple[float, float]]:
@@ -107,7 +108,10 @@ def _given_levels(run: Run) -> list[tuple[float, float]]:
 def _usual_levels(levels: Array) -> list[tuple[float, float]]:
     chosen = np.sort(levels)[(np.linspace(0.05, 0.95, 5) * len(levels)).astype(int)]
     digits = 1 - math.floor(math.log10(np.ptp(chosen) or np.ptp(levels)))
-    return [(level, level) for level in np.unique(chosen.round(digits)).tolist()]
+    return [
+        (level, level)
+        for level in np.unique(chosen.round(digits).clip(levels.min(), levels.max())).tolist()
+    ]
 
 
 def _level_field(run: Run, source: VectorSource) -> str:
@@ -130,6 +134,15 @@ def _ends(run: Run, points: Points) -> Array:
         return np.array([top, top])
     other = read_numbers(points, bottom, rules, run.log).values
     return np.array([top, np.where(np.isnan(other), top, other)])
+
+
+def _look_like_depths(ends: Array, name: str) -> bool:
+    known = ends[:, np.isfinite(ends[0])]
+    if downwards := np.sign(known[1] - known[0]).sum():
+        return bool(downwards > 0)
+    if not name or not known.size or np.median(known) <= 0:
+        return False
+    return bool(_NAMES_A_DEPTH.search(name) or 0 <= known.min() <= 0.1 * known.max())
 
 
 def _middle_and_thickness(ends: Array) -> Array:
@@ -175,12 +188,11 @@ class Kriging3DAlgorithm(StackedInterpolator):
         survey = read(run, replace(settings_for(run, carried=carried), duplicates=None))
         survey.space.require_plane()
         ends, shown = _ends(run, survey.points), run[ELEVATION_FIELD] or "Z"
-        downwards = np.nansum(np.sign(ends[1] - ends[0]))
-        guessed = downwards > 0 or (not downwards and bool(_NAMES_A_DEPTH.search(name)))
+        guessed = _look_like_depths(ends, run[ELEVATION_FIELD])
         self._deeper = guessed if run[VERTICAL] == "auto" else run[VERTICAL] == "depth"
         run.log.inform(
             tr(
-                "Larger values of '{name}' are taken to lie {way}; VERTICAL says otherwise. They "
+                "Larger values of '{name}' are taken to lie {way}; set VERTICAL if not. They "
                 "keep their own unit, and horizontal distances are in {unit}.",
                 name=shown,
                 way=tr("deeper") if self._deeper else tr("higher"),

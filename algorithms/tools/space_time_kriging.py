@@ -42,6 +42,11 @@ TIME_FIELD = Field(
     ),
     optional=False,
 )
+STATION_FIELD = Field(
+    "STATION_FIELD",
+    tr("Station field"),
+    tr("Each is put at the middle of its readings. Blank: the readings at about one place."),
+)
 TIMES = Names(
     "TIMES",
     tr("Times to map"),
@@ -83,7 +88,7 @@ VARIOGRAM = replace(
 )
 _USUAL_BANDS = 12
 #: A target this near a station, as a share of their spacing, is that station.
-_AT_STATION = 1e-3
+_AT_STATION = 0.02
 
 
 class SpaceTimeKrigingAlgorithm(StackedInterpolator):
@@ -105,19 +110,27 @@ class SpaceTimeKrigingAlgorithm(StackedInterpolator):
         maps.MASK,
         maps.TRANSFORM,
     )
-    advanced = (FORM, STATION_LEVELS, DATE_MEANS, VARIOGRAM, *StackedInterpolator.shared)
+    advanced = (
+        STATION_FIELD,
+        FORM,
+        STATION_LEVELS,
+        DATE_MEANS,
+        VARIOGRAM,
+        *StackedInterpolator.shared,
+    )
 
     #: How the samples count time, within a run.
     _clock = Clock("numbers")
 
     def survey(self, run: Run) -> Survey:
-        name = run[TIME_FIELD]
-        survey = read(run, replace(settings_for(run, carried=[name]), duplicates=None))
+        name, stations = run[TIME_FIELD], run[STATION_FIELD]
+        survey = read(run, replace(settings_for(run, carried=[name, stations]), duplicates=None))
         if text := run[VARIOGRAM].strip():
             model = parse_space_time(text)
             survey.space.require_plane(not (model.space.isotropic and model.stations.isotropic))
-        times, self._clock = read_times(survey.points.columns[name].tolist(), name)
-        survey = stacked(survey, times[:, None], name, "", run[samples.DUPLICATES], run.log)
+        items, code = survey.points.columns[name].tolist(), run[samples.MISSING_VALUE]
+        times, self._clock = read_times([None if one == code else one for one in items], name)
+        survey = stacked(survey, times[:, None], name, stations, run[samples.DUPLICATES], run.log)
         run.log.inform(
             tr(
                 "The readings run from {first} to {last}, and time counts in {unit}.",

@@ -10,9 +10,12 @@ from ..core.distributions import Prediction
 from ..core.method import Fitted, Method
 from ..core.samples import Locations, Samples
 from ..covariance.barriers import Barriers
-from ..support.arrays import Array
+from ..support.arrays import Array, nearest, search_tree, without_own
 from ..support.errors import KrigboxError
 from ..support.language import tr
+
+#: A sample is odd if it differs from so many neighbours by so many times the usual.
+_NEIGHBOURS, _ODD = 5, 5.0
 
 
 def lifted_samples(samples: Samples, barriers: Barriers) -> Samples:
@@ -21,6 +24,26 @@ def lifted_samples(samples: Samples, barriers: Barriers) -> Samples:
         raise KrigboxError(tr("Barriers lie in a plane. Give samples with two coordinates."))
     coordinates = barriers.lifted(samples.coordinates)
     return replace(samples, coordinates=coordinates, detours=barriers.detours)
+
+
+def across_barriers(samples: Samples, barriers: Barriers) -> Array:
+    """Which samples lie at a barrier, and are plainly like their neighbours on its other side."""
+    step, points = barriers.ground.step, barriers.lifted(samples.coordinates)
+    tree, rows = search_tree(points), np.arange(len(points))
+
+    def errors(places: Array, own: Array) -> Array:
+        found = nearest(tree, places, _NEIGHBOURS + 1)[1]
+        return np.abs(
+            np.median(samples.values[without_own(own, found, found)], axis=1) - samples.values[own]
+        )
+
+    here, astray = errors(points, rows), np.zeros(len(points), dtype=bool)
+    odd = np.flatnonzero(here > _ODD * np.quantile(here, 0.8))
+    for move in np.r_[np.eye(2), -np.eye(2)] * step / 2 if len(odd) else ():
+        moved = barriers.lifted(samples.coordinates[odd] + move)
+        crossed = np.linalg.norm(moved - points[odd], axis=1) > 3 * step
+        astray[odd] |= crossed & (errors(moved, odd) < here[odd] / 4)
+    return astray
 
 
 @dataclass(frozen=True)

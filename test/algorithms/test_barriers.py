@@ -36,6 +36,14 @@ def test_a_line_in_another_crs_and_cell_averages(tmp_path):
     assert_allclose(cells[:, [9, 10]].mean(axis=0), [2, 12], atol=0.3)
 
 
+def test_a_sample_just_across_the_line_is_named_and_left_out(tmp_path):
+    layer = features([*XY, (180_505.1, 331_300), (180_504.9, 331_700)], z=[*STEP, 2, 2])
+    cells, results = mapped(tmp_path, INPUT=layer, BARRIERS=features([LINE], kind="LineString"))
+    assert "1 sample(s) lie on a barrier" in results.warnings
+    assert "feature 121" in results.warnings
+    assert cells[:, 10].min() > 11
+
+
 def test_a_shore_an_island_and_a_pond_are_told(tmp_path):
     lakes = [box(180_000, 331_000, 180_250, 332_000), box(180_250, 331_000, 180_500, 332_000)]
     lakes += [box(180_510, 331_000, 181_000, 331_800), box(180_900, 332_100, 181_000, 332_200)]

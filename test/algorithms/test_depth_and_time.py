@@ -90,6 +90,21 @@ def test_slanted_holes_leave_whole():
     assert len(set(results.column("OUTPUT_VALIDATION", "fold"))) == 25
 
 
+@pytest.mark.parametrize("wobble", [0.01, 2.0])
+def test_stations_stay_whole_when_their_coordinates_wobble(wobble):
+    xy, days = np.repeat(PLACES, 15, axis=0), np.tile(np.arange(15), 25)
+    rng = np.random.default_rng(0)
+    layer = features(
+        xy + rng.normal(0, wobble, xy.shape),
+        z=np.repeat(LEVEL, 15) + rng.normal(0, 0.1, 375),
+        day=days,
+    )
+    results = harness.run(
+        "spacetimekriging", INPUT=layer, FIELD="z", TIME_FIELD="day", OUTPUT_VALIDATION="memory:"
+    )
+    assert 22 <= len(set(results.column("OUTPUT_VALIDATION", "fold"))) <= 25
+
+
 def test_a_network_with_dates(tmp_path):
     outputs = tools.files("spacetimekriging", tmp_path)
     given = {
@@ -133,6 +148,9 @@ def test_a_network_with_dates(tmp_path):
         ("3 Feb 2005", datetime(2005, 2, 3)),
         ("February 3, 2005", datetime(2005, 2, 3)),
         (20050131, datetime(2005, 1, 31)),
+        ("31-Jan-05", datetime(2005, 1, 31)),
+        ("Mar 2005", datetime(2005, 3, 1)),
+        (200503, datetime(2005, 3, 1)),
         ("2005-03", datetime(2005, 3, 1)),
         (2005.0, datetime(2005, 1, 1)),
     ],
@@ -149,6 +167,7 @@ def test_times_as_users_have_them(item, moment):
         (["03/04/2005", "05/06/2005"], "day and the month could be swapped.*03/04/2005"),
         (["13/04/2005", "04/13/2005"], "could be swapped"),
         (["2005-02-30", "2005-02-01"], "2005-02-30.*cannot be read as a date"),
+        ([20200131, 20200201, 20200231], "20200231.*as a date"),
         (["3", "spring"], "spring.*cannot be read as a number"),
     ],
 )
