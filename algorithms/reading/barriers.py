@@ -107,7 +107,8 @@ def _afloat(barriers: Barriers, survey: Survey, log: Log) -> Survey:
         log.warn(
             tr(
                 "{count} sample(s) lie just beyond a shore, or in water too small to resolve, and "
-                "count for the nearest open ground ({examples}). Move any that belong to another side.",
+                "count for the nearest open ground ({examples}). Move any that belong to another "
+                "side.",
                 count=(shut & ~deep).sum(),
                 examples=survey.points.examples(shut & ~deep),
             )
@@ -115,8 +116,8 @@ def _afloat(barriers: Barriers, survey: Survey, log: Log) -> Survey:
     if deep.any():
         log.warn(
             tr(
-                "{count} sample(s) lie far from open ground, as in a barrier or outside the mask, and "
-                "are left out ({examples}). Check their places, and the polygons.",
+                "{count} sample(s) lie far from open ground, as in a barrier or outside the mask, "
+                "and are left out ({examples}). Check their places, and the polygons.",
                 count=deep.sum(),
                 examples=survey.points.examples(deep),
             )
@@ -129,8 +130,9 @@ def _on_their_sides(barriers: Barriers, survey: Survey, log: Log) -> Survey:
     if astray.any():
         log.warn(
             tr(
-                "{count} sample(s) lie on a barrier or just beside it, with the values of its other "
-                "side, and are left out ({examples}). Move each clear of it, to its own side.",
+                "{count} sample(s) lie on a barrier or just beside it, with the values of its "
+                "other side, and are left out ({examples}). Move each clear of it, to its own "
+                "side.",
                 count=astray.sum(),
                 examples=survey.points.examples(astray, survey.samples.values),
             )

@@ -55,8 +55,8 @@ def _warn_of_strays(survey: Survey, levels: Array, name: str, log: Log) -> None:
     if strays.any():
         log.warn(
             tr(
-                "{count} value(s) of '{name}' lie far from all the rest ({examples}). If they stand "
-                "for no data, clear them.",
+                "{count} value(s) of '{name}' lie far from all the rest ({examples}). If they "
+                "stand for no data, clear them.",
                 count=strays.sum(),
                 name=name,
                 examples=survey.points.examples(strays),

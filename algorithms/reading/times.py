@@ -129,8 +129,8 @@ def _day_first(texts: Sequence[str], known: bool | None, name: str) -> bool | No
 
 def read_times(items: Sequence[Any], name: str, clock: Clock | None = None) -> tuple[Array, Clock]:
     """NaN where there is none. With the samples' `clock`, they must be of its kind."""
-    texts, rows = np.unique(list(map(_text, items)), return_inverse=True)
-    texts = list(map(_spelt_out, texts.tolist()))
+    unique, rows = np.unique(list(map(_text, items)), return_inverse=True)
+    texts = list(map(_spelt_out, unique.tolist()))
     if (not clock or clock.kind == "dates") and all(
         map(_PACKED_MONTH.fullmatch, filter(None, texts))
     ):
