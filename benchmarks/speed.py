@@ -29,8 +29,8 @@ Rows = Iterator[tuple[Any, ...]]
 GIVEN = {"VARIOGRAM": VARIOGRAM, "VALIDATION": "none"}
 
 
-def ours(key: str, parameters: dict[str, Any]) -> Measured:
-    found = measure_inside(processing, key, parameters, repeats=5)
+def ours(key: str, parameters: dict[str, Any], repeats: int = 3) -> Measured:
+    found = measure_inside(processing, key, parameters, repeats=repeats)
     return replace(found, command=command_seconds(key, parameters))
 
 
@@ -90,12 +90,13 @@ def neighbourhoods() -> Rows:
 
 def defaults() -> Rows:
     """With the fit and validation, against gstat's fit and its kriging from the 32 nearest."""
-    for count in (1000, 10_000):
+    for count in (1000, 10_000, 100_000):
         with survey(count) as data:
-            table = str(data.folder / "metrics.csv")
-            own = ours("ordinarykriging", data.parameters(500, OUTPUT_METRICS=table))
-            work, seconds = f"Default run, {count:,} samples", peers.gstat("fit", data, 500, 32)[0]
-            yield row(work + " to 250,000 cells", own, "gstat, 32 nearest,", seconds)
+            given = data.parameters(500, OUTPUT_METRICS=str(data.folder / "metrics.csv"))
+            seconds = peers.gstat("fit", data, 500, 32)[0]
+            for key in ("ordinarykriging", "autointerpolate"):
+                own = ours(key, given, 3 if key == "ordinarykriging" else 1)
+                yield row(f"`{key}`, {count:,} samples", own, "gstat", seconds)
 
 
 def leave_one_out() -> Rows:

@@ -163,9 +163,11 @@ class Changes:
     The samples are standardized. The range or direction must have the log evidence `least`.
     """
 
-    def __init__(self, samples: Samples, model: Variogram, least: float = 0.0) -> None:
+    def __init__(
+        self, samples: Samples, model: Variogram, least: float = 0.0, blocks: int = 32
+    ) -> None:
         self._least = least
-        self._likelihood = Likelihood(samples, np.ones((len(samples), 1)), blocks_per_level=32)
+        self._likelihood = Likelihood(samples, np.ones((len(samples), 1)), blocks_per_level=blocks)
         points, main = self._likelihood.points, model.structures[0]
         every = [Bumps(samples.coordinates, across) for across in _BUMPS]
         every = [one for one in every if one.count * _PER_BUMP <= len(points)] or every[:1]
@@ -179,6 +181,11 @@ class Changes:
             self._spread.evidence[0], self._spread.spreads[0] = first.evidence[0], first.spreads[0]
         #: For the sill, the range, the direction and the nugget; zero where it is too weak.
         self.evidence = self._spread.evidence
+
+    @property
+    def plain(self) -> bool:
+        """Whether the range or direction changes with the evidence that was asked for."""
+        return bool(self.evidence[1:3].max() >= self._least)
 
     def _weighed(self, maps: SettingMaps, every: list[Bumps]) -> _Spread:
         """The likeliest departure from `maps`, which are on the first of `every`."""
@@ -211,7 +218,7 @@ class Changes:
 
     def fit(self, rival: Variogram) -> SettingMaps | None:
         """None unless they are likelier than the `rival` for the whole ground."""
-        if not self.evidence.any() or self.evidence[1:3].max() < self._least:
+        if not self.evidence.any() or not self.plain:
             return None
         form, peak = self._climb(self._family, None, -math.inf)
         for family in _FAMILIES[_FAMILIES.index(self._family) + 1 :]:

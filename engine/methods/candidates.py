@@ -13,7 +13,7 @@ from ..core.samples import Samples
 from ..core.transforms import Logarithm, TemperedLogarithm, Transform, fit_transform
 from ..covariance import Variogram
 from ..fitting import VariogramFit
-from ..fitting.advice import trend_share
+from ..fitting.advice import skewness, trend_share
 from ..fitting.fixed_form import FixedForm
 from ..kriging import OrdinaryKriging, UniversalKriging
 from ..kriging.censoring import pseudo_measurements
@@ -34,6 +34,8 @@ _WORTH_A_TREND, _WORTH_A_TREND_OF_FEW = 0.15, 0.6
 _HANDFUL, _PLAINLY_A_PLANE = 8, 0.8
 #: A log evidence. Held-out scores flatter the many settings of local kriging, so they need help.
 _PLAINLY_CHANGING = 10.0
+#: Among many samples, a skewness below this leaves a transform nothing to mend.
+_SYMMETRIC = 0.25
 _ROOTS = {"none": 1, "sqrt": 2, "cube": 3}
 
 
@@ -108,6 +110,12 @@ def scale_keys(samples: Samples, piles: Piles | None) -> list[str]:
         return ["none"]
     if piles:
         return list(_ROOTS) if np.isfinite(piles.floor) else ["none"]
+    if (
+        len(samples) > sizes.TWO_SCALES
+        and not samples.censored
+        and abs(skewness(samples.values)) < _SYMMETRIC
+    ):
+        return ["none"]
     if len(samples) > sizes.FULL_SEARCH:
         return [choose_transform(samples)]
     return admissible_transforms(samples.values)

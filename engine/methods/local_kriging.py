@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..core import sizes
 from ..core.distributions import Gaussian, Prediction
 from ..core.drift import Drift
 from ..core.method import Fitted, Method, Note
@@ -26,6 +27,8 @@ from ..support.progress import stage
 #: The rows of `FittedLocalKriging.parameters`.
 PARAMETERS = ("sill", "range", "ratio", "azimuth", "nugget")
 FEWEST_FOR_CHANGE = 60
+#: In a large survey, a plain change shows in so few of the likelihood's blocks.
+_FEW_BLOCKS = 8
 
 
 @dataclass(frozen=True)
@@ -71,8 +74,14 @@ class LocalKriging(Method):
             start = (
                 FixedForm("matern", smoothness=1.5) if smooth else FixedForm("exponential")
             ).fit(standard)[0]
-        changes = Changes(standard, start, self.least_evidence)
-        return changes.fit(whole)
+        least = self.least_evidence
+        if (
+            least
+            and len(samples) > sizes.THOROUGH_FIT
+            and not Changes(standard, start, least / 2, _FEW_BLOCKS).plain
+        ):
+            return None
+        return Changes(standard, start, least).fit(whole)
 
 
 class _Units:

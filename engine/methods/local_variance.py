@@ -43,10 +43,13 @@ class FittedLocalVariance(Fitted):
     def __init__(self, kriging: FittedKriging) -> None:
         self.inner, self.samples = kriging, kriging.samples
         self._prior = np.inf
+        self._left_out: Array | None = None
         if not kriging.errs_alike_in_gaps():
             return
         rows = np.sort(shuffled(self.samples.coordinates, 0)[: sizes.MOST_FOR_LOCAL_VARIANCE])
-        held = kriging.held_out(rows)
+        left_out = kriging.leave_out(rows)
+        self._left_out = np.array(left_out.moments()) if len(rows) == len(self.samples) else None
+        held = left_out.measured(self.samples.take(rows).errors)
         usable = held.sd > 0
         self._rows = rows[usable]
         self._squares = ((held.mean - self.samples.values[rows])[usable] / held.sd[usable]) ** 2
@@ -104,9 +107,11 @@ class FittedLocalVariance(Fitted):
         return self.scaled(self.inner.predict(locations), locations.coordinates)
 
     def leave_out(self, indices: Array, folds: Array | None = None) -> Prediction:
-        return self.scaled(
-            self.inner.leave_out(indices, folds), self.samples.coordinates[indices], indices, folds
-        )
+        if folds is None and self._left_out is not None:
+            found: Prediction = Gaussian(*self._left_out[:, indices])
+        else:
+            found = self.inner.leave_out(indices, folds)
+        return self.scaled(found, self.samples.coordinates[indices], indices, folds)
 
 
 def _factor(sums: Array, prior: float) -> Array:
