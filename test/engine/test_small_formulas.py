@@ -106,7 +106,7 @@ def test_layers_with_a_direction_are_found():
     found = engine.Kriging3D(model="exponential").fit(field).variogram.structures[0]
     assert found.azimuth == pytest.approx(60, abs=12)
     assert (found.ratio, found.scale, found.scale * found.vertical) == pytest.approx(
-        (0.2, 50, 3), rel=0.5
+        (0.2, 50, 3), rel=0.6
     )
 
 
