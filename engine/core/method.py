@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -45,10 +45,53 @@ class Method(ABC):
     @abstractmethod
     def _fit(self, samples: Samples) -> Fitted: ...
 
+    def fit_after(self, samples: Samples, pilot: Fitted) -> Fitted:
+        """`fit`, taking over what is costly to learn from its fit to a part of those samples."""
+        return self.fit(samples)
+
+    @property
+    def follows(self) -> bool:
+        """Whether `fit_after` saves anything."""
+        return type(self).fit_after is not Method.fit_after
+
     @property
     def has_leave_one_out(self) -> bool:
         """Whether the fitted object can leave out each sample without fitting again."""
         return False
+
+
+@dataclass(frozen=True)
+class Following(Method):
+    """A method whose every fit comes after a pilot."""
+
+    method: Method
+    pilot: Fitted
+
+    @property
+    def has_leave_one_out(self) -> bool:
+        return self.method.has_leave_one_out
+
+    def _fit(self, samples: Samples) -> Fitted:
+        return self.method.fit_after(samples, self.pilot)
+
+
+@dataclass(frozen=True)
+class Wrapper(Method):
+    """Adds one rule to any method."""
+
+    method: Method
+
+    @property
+    def has_leave_one_out(self) -> bool:
+        return self.method.has_leave_one_out
+
+    @property
+    def follows(self) -> bool:
+        return self.method.follows
+
+    def fit_after(self, samples: Samples, pilot: Fitted) -> Fitted:
+        inner = Following(self.method, pilot) if self.follows else self.method
+        return replace(self, method=inner).fit(samples)
 
 
 class Fitted(ABC):

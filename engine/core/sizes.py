@@ -45,6 +45,8 @@ SMOOTH_ALL_SAMPLES = 2000
 INNER_FOLDS = 5000
 #: The experimental variogram has all pairs, and beyond this a random share.
 ALL_PAIRS = 12_000
+#: In the default validation each fold learns its own settings, and beyond this shares a pilot's.
+OWN_SETTINGS = 600
 #: Validation scores every sample, and beyond this a subset in fewer folds.
 SCORE_ALL = 20_000
 #: Folds are fitted side by side, and beyond this one at a time, to spare memory.

@@ -14,6 +14,10 @@ from ..support.packages import optimize, special
 Curve = Callable[[Array, float], Array]
 
 
+def _unknown(*_: object) -> None:
+    return None
+
+
 @dataclass(frozen=True)
 class Family:
     """A correlation function and what the fit needs to know about it.
@@ -29,6 +33,15 @@ class Family:
     default_shape: float = 0.0
     shape_bounds: tuple[float, float] = (0.0, 0.0)
     has_sill: bool = True
+    #: The slope over the correlation, where that spares an exponential; else None for a shape.
+    relative_slope: Callable[[Array, float], Array | None] = _unknown
+
+    def slope_given(self, squared: Array, shape: float, correlation: Array) -> Array:
+        """`slope`, where the correlation is at hand. It may overwrite the squared distances."""
+        relative = self.relative_slope(squared, shape)
+        if relative is None:
+            return self.slope(squared, shape)
+        return np.multiply(relative, correlation, out=relative)
 
 
 def _spherical(squared: Array, _: float) -> Array:
@@ -115,11 +128,28 @@ def _matern_slope(squared: Array, smoothness: float) -> Array:
     return (b[index] + t * (2 * c[index] + 3 * t * d[index])) / (_TABLE_STEP * squared)
 
 
+def _matern_relative_slope(squared: Array, smoothness: float) -> Array | None:
+    if smoothness not in (0.5, 1.5):
+        return None
+    distance = np.sqrt(squared, out=squared)
+    if smoothness == 1.5:
+        distance += 1.0
+    return np.divide(-0.5, distance, out=distance)
+
+
 FAMILIES = {
     "spherical": Family(_spherical, lambda s, _: 0.75 * np.minimum(s - 1, 0.0) / np.sqrt(s)),
-    "exponential": Family(_exponential, _exponential_slope),
-    "gaussian": Family(_gaussian, lambda s, _: -_gaussian(s.copy(), 0.0)),
-    "matern": Family(_matern, _matern_slope, "smoothness", 1.5, (0.2, 5.0)),
+    "exponential": Family(
+        _exponential, _exponential_slope, relative_slope=lambda s, _: _matern_relative_slope(s, 0.5)
+    ),
+    "gaussian": Family(
+        _gaussian,
+        lambda s, _: -_gaussian(s.copy(), 0.0),
+        relative_slope=lambda s, _: np.full_like(s, -1.0),
+    ),
+    "matern": Family(
+        _matern, _matern_slope, "smoothness", 1.5, (0.2, 5.0), relative_slope=_matern_relative_slope
+    ),
     "cauchy": Family(_cauchy, lambda s, _: -1 / (1 + s) ** 2),
     "power": Family(
         lambda s, p: 1 - s ** (p / 2),

@@ -137,7 +137,7 @@ class Stationary(Covariance):
                 change -= family.correlation(squared.copy(), structure.form - _SHAPE_STEP)
                 diagonals(change)[:] = 0.0
                 by_shape = structure.sill * inner(pull, change) / (2 * _SHAPE_STEP)
-            weights = family.slope(squared, structure.form)
+            weights = family.slope_given(squared, structure.form, correlation)
             weights *= pull
             diagonals(weights)[:] = 0.0
             # The sum over pairs of weight * lag * lag', through the weights' graph Laplacian.

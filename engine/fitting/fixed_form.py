@@ -27,7 +27,7 @@ class FixedForm(VariogramFit):
     """One anisotropic structure; with `nested`, an isotropic one of short range too."""
 
     nested: bool = False
-    #: A model of one structure for much the same samples, to start from.
+    #: A model for much the same samples, to start from.
     like: Variogram | None = None
 
     def _thoroughness(self, count: int) -> tuple[int, float]:
@@ -40,12 +40,13 @@ class FixedForm(VariogramFit):
         return True
 
     def _from(self, like: Variogram) -> list[Variogram]:
-        (own,) = like.structures
+        longest = max(like.structures, key=lambda one: one.practical_range)
+        own = replace(longest, sill=like.sill - like.nugget)
         if not self.nested:
             smoother = self.model != own.family
             nugget = like.nugget + 0.03 * smoother
             return [
-                replace(like, nugget=nugget).rescaled(f, 1.0)
+                Variogram(nugget, (own,)).rescaled(f, 1.0)
                 for f in ((0.25, 0.5, 0.8) if smoother else (1.0,))
             ]
         long = replace(own, sill=0.7 * own.sill, scale=1.4 * own.scale)

@@ -125,10 +125,11 @@ class _Factored:
         and, for REML, the drift terms.
         """
         checkpoint()
-        cut, inverse, mixed = self._cut, self._whitener.matrices(), product(self._white, mixes)
-        head, tail = inverse[:, :cut], inverse[:, cut:]
-        given = product(transposed(mixed[:, :cut]), head)
-        joint = given + product(transposed(mixed[:, cut:]), tail)
-        left = np.concatenate([joint, given, tail], axis=1)
-        pull = product(transposed(left), np.concatenate([joint, -given, -tail], axis=1))
-        return 0.5 * self._slopes(pull)
+        cut, mixed = self._cut, product(self._white, mixes)
+        count, size, width = mixed.shape
+        right = np.zeros((count, size, 2 * width + size - cut))
+        right[..., :width], right[:, :cut, width : 2 * width] = mixed, mixed[:, :cut]
+        diagonals(right[:, cut:, 2 * width :])[:] = 1.0
+        solved = self._whitener.times(right, turned=True)
+        signs = np.where(np.arange(solved.shape[2]) < width, 1.0, -1.0)
+        return 0.5 * self._slopes(product(solved, transposed(solved * signs)))

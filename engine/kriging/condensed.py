@@ -79,9 +79,8 @@ class Boxes:
         near = self._near(centre, table)
         if near.mean() > _MOST_NEAR or np.abs(places - centre).max() > 1.01 * half:
             return
-        own = np.zeros((len(near), near.sum()))
-        own[near, np.arange(own.shape[1])], table[near] = 1.0, 0.0
-        krige = self._system.through(np.hstack([own, table[:, _KEPT]]))
+        table[near], own = 0.0, int(near.sum())
+        krige = self._system.through(near, table[:, _KEPT])
         for part in slices(len(places), 1500):
             checkpoint()
             some = targets.take(np.arange(part.start, part.stop))
@@ -89,10 +88,8 @@ class Boxes:
                 np.polynomial.chebyshev.chebvander(v, _DEGREE).T
                 for v in ((some.coordinates - centre) / half).T
             )
-            mixes = np.empty((own.shape[1] + _KEPT.sum(), len(some)))
-            np.multiply(x[_ORDERS[0, _KEPT]], y[_ORDERS[1, _KEPT]], out=mixes[own.shape[1] :])
+            mixes = np.empty((own + _KEPT.sum(), len(some)))
+            np.multiply(x[_ORDERS[0, _KEPT]], y[_ORDERS[1, _KEPT]], out=mixes[own:])
             if near.any():
-                mixes[: own.shape[1]] = self._covariance.between(
-                    self._points[near], some.coordinates
-                )
+                mixes[:own] = self._covariance.between(self._points[near], some.coordinates)
             yield part, *krige(mixes, some)

@@ -30,10 +30,11 @@ class AllSamples(Neighbourhood):
     def __init__(self, problem: Problem) -> None:
         self.problem, self._count = problem, len(problem)
         self.system = Systems(problem, np.arange(self._count)[None], problem.design.shape[1])
-        self._condenses = can_condense(problem) and self._count > sizes.PLAIN_ALL_SAMPLES
-        covariance = cast(Stationary, problem.covariance)
         self._left_out = Deferred(self.system.leave_one_out)
-        self._boxes = Deferred(partial(Boxes, self.system, covariance, problem.coordinates))
+        self._boxes: Deferred[Boxes] | None = None
+        if can_condense(problem) and self._count > sizes.PLAIN_ALL_SAMPLES:
+            covariance = cast(Stationary, problem.covariance)
+            self._boxes = Deferred(partial(Boxes, self.system, covariance, problem.coordinates))
 
     def describe(self) -> str:
         return tr("all {count} samples", count=self._count)
@@ -45,8 +46,8 @@ class AllSamples(Neighbourhood):
         mean, variance = np.empty((2, len(targets)))
         step, plain = max(_ELEMENTS // self._count, 128), np.ones(len(targets), dtype=bool)
 
-        def condensed(rows: Array) -> None:
-            for part, *found in self._boxes.get().krige(targets.take(rows)):
+        def condensed(boxes: Boxes, rows: Array) -> None:
+            for part, *found in boxes.krige(targets.take(rows)):
                 mean[rows[part]], variance[rows[part]] = found
                 plain[rows[part]] = False
 
@@ -56,9 +57,10 @@ class AllSamples(Neighbourhood):
                 found = self.system.krige(targets.take(rows[None, part]))
                 mean[rows[part]], variance[rows[part]] = found.mean[0], found.variance[0]
 
-        if self._condenses and targets.cells is None and len(targets) >= FEWEST_IN_BOX:
-            boxes = self._boxes.get().of(targets.coordinates)
-            quiet_map(condensed, [rows for rows in boxes if len(rows) >= FEWEST_IN_BOX])
+        if self._boxes and targets.cells is None and len(targets) >= FEWEST_IN_BOX:
+            boxes = self._boxes.get()
+            full = [rows for rows in boxes.of(targets.coordinates) if len(rows) >= FEWEST_IN_BOX]
+            quiet_map(partial(condensed, boxes), full)
         rest = np.flatnonzero(plain)
         parallel_map(run, [rest[part] for part in slices(len(rest), 8 * step)])
         return mean, variance

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Union
+from typing import TypeVar, Union
 
 import numpy as np
 
 from ..core.declustering import declustered_mean
 from ..core.drift import TRENDS, Drift
-from ..core.method import Method, Note
+from ..core.method import Fitted, Method, Note
 from ..core.samples import Samples
 from ..covariance import Covariance, Variogram, parse_variogram
 from ..fitting import CovarianceFit, VariogramFit
@@ -23,6 +23,7 @@ from .choice import check_search, choose_neighbourhood
 from .fitted import FittedKriging, Nugget, Search
 
 Model = Union[Variogram, str, Covariance, VariogramFit, CovarianceFit]
+M = TypeVar("M")
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,9 @@ class Kriging(Method):
             radius=self.radius,
             sectors=self._sectors,
         )
+
+    def fit_after(self, samples: Samples, pilot: Fitted) -> Fitted:
+        return replace(self, variogram=taken_over(self.variogram, pilot)).fit(samples)
 
     def _fit(self, samples: Samples) -> FittedKriging:
         samples = self._used(samples)
@@ -157,6 +161,13 @@ def resolve_model(
     if isinstance(model, (VariogramFit, CovarianceFit)):
         return model.fit(samples, design)
     return parse_variogram(model) if isinstance(model, str) else model, ()
+
+
+def taken_over(model: M, pilot: Fitted) -> M | Variogram:
+    """The pilot's variogram in place of a fit, unless its samples were too alike to give one."""
+    kriging = pilot.find(FittedKriging)
+    usable = isinstance(model, VariogramFit) and kriging is not None and kriging.varies
+    return pilot.part(FittedKriging).variogram if usable else model
 
 
 def require_sill(variogram: Model) -> None:

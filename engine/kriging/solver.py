@@ -20,6 +20,7 @@ from ..support.arrays import Array
 from ..support.errors import KrigboxError
 from ..support.language import tr
 from ..support.linear import (
+    QuadraticForm,
     column_squares,
     diagonals,
     orthonormal,
@@ -130,15 +131,21 @@ class Systems:
         variance = targets.variance(self._covariance) - column_squares(white) + column_squares(pull)
         return Kriged(known[:, 0], variance, transposed(targets.design) - known[:, 1:])
 
-    def through(self, table: Array) -> Callable[[Array, Targets], tuple[Array, Array]]:
-        """For a single system: kriges targets whose covariances are `table` times their mixes."""
-        white = self.whitener.times(table[None])[0]
-        gram, along = product(white.T, white), product(self._basis[0].T, white)
+    def through(self, near: Array, table: Array) -> Callable[[Array, Targets], tuple[Array, Array]]:
+        """For a single system: kriges targets by their mixes.
+
+        Those are the covariances with the `near` members, and then the factors on the columns of
+        `table` that give the rest.
+        """
+        white = np.hstack(
+            [self.whitener.matrices()[0][:, near], self.whitener.times(table[None])[0]]
+        )
+        squares, along = QuadraticForm(white), product(self._basis[0].T, white)
         values = product(self.white[0, :, 0], white)
 
         def krige(mixes: Array, targets: Targets) -> tuple[Array, Array]:
             pull = product(targets.design, self._root[0]).T - product(along, mixes)
-            known = np.einsum("ij,ij->j", product(gram, mixes), mixes) - column_squares(pull)
+            known = squares(mixes) - column_squares(pull)
             mean = product(values, mixes) + product(self._along[0, :, 0], pull)
             return mean, targets.variance(self._covariance) - known
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Callable
 
@@ -68,8 +68,12 @@ class Regression:
             if len(values) > 1:
                 curves.append(try_values(name, values, partial(errors, name)))
                 settings[name] = curves[-1].best
+        return replace(self.trained(samples, settings), folds=folds, curves=curves)
+
+    def trained(self, samples: Samples, settings: Settings) -> FittedRegression:
+        """With those settings, and so without folds."""
         trend = Training(self, samples, trial=False).trend(settings)
-        return FittedRegression(trend, folds, settings, curves)
+        return FittedRegression(trend, [], settings, [])
 
 
 class Training:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.distributions import Prediction
-from ..core.method import Fitted, Method
+from ..core.method import Fitted, Wrapper
 from ..core.samples import Locations, Samples
 from ..covariance.barriers import Barriers
 from ..support.arrays import Array, nearest, search_tree, without_own
@@ -47,15 +47,10 @@ def across_barriers(samples: Samples, barriers: Barriers) -> Array:
 
 
 @dataclass(frozen=True)
-class Around(Method):
+class Around(Wrapper):
     """For methods that go by distance: kriging, the automatic map, IDW and simulation."""
 
-    method: Method
     barriers: Barriers
-
-    @property
-    def has_leave_one_out(self) -> bool:
-        return self.method.has_leave_one_out
 
     def _fit(self, samples: Samples) -> FittedAround:
         inner = self.method.fit(lifted_samples(samples, self.barriers))

@@ -15,10 +15,10 @@ import numpy as np
 from ..core import sizes
 from ..core.distributions import Prediction, QuantileAverage, back_transformed
 from ..core.matching import match_distances
-from ..core.method import Fitted, Method, Note
+from ..core.method import Fitted, Following, Method, Note
 from ..core.piles import Piles
 from ..core.samples import Locations, Samples
-from ..core.transforms import Identity
+from ..core.transforms import Identity, inadmissible
 from ..covariance import Variogram
 from ..kriging import FittedKriging
 from ..support.arrays import Array, shuffled
@@ -37,12 +37,10 @@ from .candidates import (
     smoother_options,
     trend_options,
 )
-from .censored import FittedCensored
 from .local_kriging import FittedLocalKriging
 from .settled import settled
 from .transformed import (
     TRANSFORM_CHOICES,
-    FittedTransformed,
 )
 
 _MOST_MEMBERS, _LEAST_WEIGHT = 5, 0.03
@@ -91,7 +89,7 @@ class Automatic(Method):
         points = samples.plan
         folds = match_distances(points, sampled_ground(points), _RANKING_FOLDS, self.seed).folds
         nested = not crowded(points)  # or every form gains its own second scale
-        piles = Piles.of(samples) if self.transform in ("auto", "none") else None
+        piles = self._piles(samples)
         attempt = partial(self._try, samples, folds, piles)
         with stage(0.0, 0.05):
             scales = self._scales(samples, piles)
@@ -113,6 +111,25 @@ class Automatic(Method):
             samples, _weighted([t for t in tried if not _repeats(t.fitted)], len(samples)), piles
         )
 
+    def fit_after(self, samples: Samples, pilot: Fitted) -> Fitted:
+        """The pilot's members and weights, unless the further values rule out their scales."""
+        chosen, piles = pilot.part(FittedAutomatic), self._piles(samples)
+        kinds = {one.option.scale.kind for one in chosen.members}
+        refused = not piles and any(inadmissible(kind, samples.values).any() for kind in kinds)
+        if refused or piles != chosen.piles:
+            return self.fit(samples)
+        scales = {kind: Scale.of(kind, samples, piles) for kind in kinds}
+
+        def again(member: Candidate) -> Candidate:
+            method, scale = member.option.method, scales[member.option.scale.kind]
+            option = replace(member.option, method=Following(method, member.fitted), scale=scale)
+            return replace(member, option=option, fitted=option.fit(samples))
+
+        return FittedAutomatic(samples, parallel_map(again, chosen.members), piles)
+
+    def _piles(self, samples: Samples) -> Piles | None:
+        return Piles.of(samples) if self.transform in ("auto", "none") else None
+
     def _scales(self, samples: Samples, piles: Piles | None) -> list[Scale]:
         keys = scale_keys(samples, piles) if self.transform == "auto" else [self.transform]
         scales = parallel_map(lambda kind: Scale.of(kind, samples, piles), keys)
@@ -126,13 +143,7 @@ class Automatic(Method):
         rows = np.sort(shuffled(samples.coordinates, self.seed)[: sizes.MOST_FOR_RANKING])
 
         def run(option: Option) -> Candidate:
-            scaled = option.scale.samples
-            inner = option.method.fit(
-                scaled if option.uses_covariates else scaled.without_covariates()
-            )
-            fitted: Fitted = FittedTransformed(samples, option.scale.transform, inner)
-            if option.scale.censored:
-                fitted = FittedCensored(samples, fitted)
+            fitted = option.fit(samples)
             held = back_transformed(fitted.held_out(rows, folds), piles or Identity())
             crps = held.crps(samples.values[rows])
             known = crps[~np.isnan(crps)]

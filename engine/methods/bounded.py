@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 from ..core.distributions import Clipped, Prediction
-from ..core.method import Fitted, Method, Note
+from ..core.method import Fitted, Note, Wrapper
 from ..core.samples import Locations, Samples
 from ..support.arrays import Array
 from ..support.errors import KrigboxError
@@ -14,20 +14,15 @@ from ..support.language import tr
 
 
 @dataclass(frozen=True)
-class Bounded(Method):
+class Bounded(Wrapper):
     """Clips predictions and quantiles to `minimum` and `maximum`."""
 
-    method: Method
     minimum: float = -math.inf
     maximum: float = math.inf
 
     def __post_init__(self) -> None:
         if not self.minimum < self.maximum:
             raise KrigboxError(tr("The minimum is not below the maximum. Swap or clear them."))
-
-    @property
-    def has_leave_one_out(self) -> bool:
-        return self.method.has_leave_one_out
 
     def _fit(self, samples: Samples) -> FittedBounded:
         return FittedBounded(self, samples, self.method.fit(samples))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core import sizes
-from ..core.method import Method
+from ..core.method import Fitted, Method
 from ..core.piles import Piles, RootAbove
 from ..core.samples import Samples
 from ..core.transforms import Logarithm, TemperedLogarithm, Transform, fit_transform
@@ -22,11 +22,11 @@ from ..kriging.fitted import Search
 from ..support.ground import crowded
 from ..support.language import tr
 from ..support.packages import sklearn_ensemble
-from .censored import estimated
+from .censored import FittedCensored, estimated
 from .local_kriging import LocalKriging
 from .local_variance import LocalVariance
 from .regression_kriging import RegressionKriging
-from .transformed import admissible_transforms, choose_transform
+from .transformed import FittedTransformed, admissible_transforms, choose_transform
 
 #: The share of the variance that a plane must explain to be tried: among many samples, and few.
 _WORTH_A_TREND, _WORTH_A_TREND_OF_FEW = 0.15, 0.6
@@ -89,6 +89,13 @@ class Option:
     scale: Scale
     prior: float = 1.0
     uses_covariates: bool = False
+
+    def fit(self, samples: Samples) -> Fitted:
+        """In the units of those samples, of which the scale was made."""
+        scaled = self.scale.samples
+        inner = self.method.fit(scaled if self.uses_covariates else scaled.without_covariates())
+        fitted = FittedTransformed(samples, self.scale.transform, inner)
+        return FittedCensored(samples, fitted) if self.scale.censored else fitted
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.distributions import Prediction, Widened, assemble
-from ..core.method import Fitted, Method
+from ..core.method import Fitted, Wrapper
 from ..core.samples import Locations, Samples
 from ..support.arrays import Array, nearest, search_tree, slices
 from ..support.progress import checkpoint
@@ -23,18 +23,13 @@ _DOUBT = 1.0
 
 
 @dataclass(frozen=True)
-class Cautious(Method):
+class Cautious(Wrapper):
     """`neighbours` is the number of samples from which the method takes each local trend.
 
     A covariate counts even if the method drops it: that it has no effect is known only there.
     """
 
-    method: Method
     neighbours: int | None = None
-
-    @property
-    def has_leave_one_out(self) -> bool:
-        return self.method.has_leave_one_out
 
     def _fit(self, samples: Samples) -> Fitted:
         inner = self.method.fit(samples)

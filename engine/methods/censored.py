@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from ..core.distributions import Prediction
-from ..core.method import Fitted, Method
+from ..core.method import Fitted, Wrapper
 from ..core.samples import Locations, Samples
 from ..core.transforms import fit_transform
 from ..covariance import Variogram
@@ -17,23 +17,18 @@ from .transformed import TRANSFORM_CHOICES, admissible_transforms
 
 
 @dataclass(frozen=True)
-class Censored(Method):
+class Censored(Wrapper):
     """Gives the method an estimate and its error in place of each limit.
 
     `transform` is the scale on which the values are about Gaussian, and so the method's own.
     `variogram` holds on that scale, and is fitted when None.
     """
 
-    method: Method
     transform: str = "none"
     variogram: Variogram | None = None
 
     def __post_init__(self) -> None:
         require_choice("transform", self.transform, TRANSFORM_CHOICES)
-
-    @property
-    def has_leave_one_out(self) -> bool:
-        return self.method.has_leave_one_out
 
     def _fit(self, samples: Samples) -> Fitted:
         if not samples.censored:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,6 +41,10 @@ class ClusterWeighted(Method):
         require_choice("selection", self.selection, SELECTIONS)
         require_positive(tr("number of components"), self.components)
         require_positive(tr("number of resamples"), self.resamples)
+
+    def fit_after(self, samples: Samples, pilot: Fitted) -> Fitted:
+        count = int(pilot.part(FittedClusterWeighted).curve.best)
+        return replace(self, components=count).fit(samples)
 
     def _fit(self, samples: Samples) -> FittedClusterWeighted:
         most = min(max(len(samples) // 2, 1), _MOST_COMPONENTS)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.distributions import Prediction, Pulled, assemble
-from ..core.method import Fitted, Method
+from ..core.method import Fitted, Wrapper
 from ..core.outliers import find_outliers
 from ..core.samples import Locations, Samples
 from ..support.arrays import Array, nearest, search_tree
@@ -17,18 +17,12 @@ _REACH = 4
 
 
 @dataclass(frozen=True)
-class Confined(Method):
+class Confined(Wrapper):
     """The method never sees an outlier. The map still passes through it, in case it is true.
 
     Its influence ends where another sample is nearer, and inside that the intervals allow for both
     a true and a false value. Without outliers, this is the method itself.
     """
-
-    method: Method
-
-    @property
-    def has_leave_one_out(self) -> bool:
-        return self.method.has_leave_one_out
 
     def _fit(self, samples: Samples) -> Fitted:
         outliers = find_outliers(samples)

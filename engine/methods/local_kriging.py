@@ -62,6 +62,12 @@ class LocalKriging(Method):
                 maps = self._maps(samples, whole)
         return FittedLocalKriging(samples, whole, maps, notes)
 
+    def fit_after(self, samples: Samples, pilot: Fitted) -> Fitted:
+        known = pilot.part(FittedLocalKriging)
+        return FittedLocalKriging(
+            samples.without_covariates(), known.whole, known.maps, (), known.units
+        )
+
     def _maps(self, samples: Samples, whole: Variogram) -> SettingMaps | None:
         units, main = _Units(samples), whole.structures[0]
         whole = whole.rescaled(1 / units.length, units.spread**-2)
@@ -102,14 +108,20 @@ class FittedLocalKriging(Fitted):
     """Without `maps` the ground is even, and `inner` is ordinary kriging with `whole`."""
 
     def __init__(
-        self, samples: Samples, whole: Variogram, maps: SettingMaps | None, notes: tuple[Note, ...]
+        self,
+        samples: Samples,
+        whole: Variogram,
+        maps: SettingMaps | None,
+        notes: tuple[Note, ...],
+        units: _Units | None = None,
     ) -> None:
-        self.samples, self.whole, self.maps, self._units = samples, whole, maps, _Units(samples)
+        self.samples, self.whole, self.maps = samples, whole, maps
+        self.units = units or _Units(samples)
         if maps is None:
             self.inner = OrdinaryKriging(whole).fit(samples)
             text = tr("The samples show no change in the ground, so one variogram serves it all.")
         else:
-            standard = self._units.standardized(samples)
+            standard = self.units.standardized(samples)
             standard = replace(
                 standard, coordinates=self._lifted(maps, samples.coordinates), detours=SETTINGS
             )
@@ -119,11 +131,11 @@ class FittedLocalKriging(Fitted):
         self.own_notes = (*notes, Note(text))
 
     def _lifted(self, maps: SettingMaps, coordinates: Array) -> Array:
-        places = self._units.places(coordinates)
+        places = self.units.places(coordinates)
         return np.hstack([places, carried(maps.at(places))])
 
     def _restored(self, found: Prediction) -> Gaussian:
-        units = self._units
+        units = self.units
         return Gaussian(units.level + units.spread * found.mean, units.spread * found.sd)
 
     def _predict(self, locations: Locations) -> Prediction:
@@ -144,9 +156,9 @@ class FittedLocalKriging(Fitted):
             return np.outer(
                 [whole.sill - whole.nugget, *shape, whole.nugget], np.ones(len(coordinates))
             )
-        spread, scale, along, across, nugget = self.maps.at(self._units.places(coordinates)).T
-        stretch, variance = np.hypot(along, across), self._units.spread**2
-        unit = self._units.length * practical_range_factor(self.maps.family, self.maps.shape)
+        spread, scale, along, across, nugget = self.maps.at(self.units.places(coordinates)).T
+        stretch, variance = np.hypot(along, across), self.units.spread**2
+        unit = self.units.length * practical_range_factor(self.maps.family, self.maps.shape)
         azimuth = (90 - np.degrees(np.arctan2(across, along)) / 2) % 180
         sill, reach = variance * np.exp(2 * spread), unit * np.exp(scale + stretch / 2)
         return np.array([sill, reach, np.exp(-stretch), azimuth, sill * np.exp(nugget)])

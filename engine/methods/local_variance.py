@@ -34,17 +34,21 @@ class LocalVariance(Method):
     def _fit(self, samples: Samples) -> FittedLocalVariance:
         return FittedLocalVariance(self.kriging.fit(samples).part(FittedKriging))
 
+    def fit_after(self, samples: Samples, pilot: Fitted) -> Fitted:
+        kriging = self.kriging.fit_after(samples, pilot).part(FittedKriging)
+        return FittedLocalVariance(kriging, pilot.part(FittedLocalVariance).prior < np.inf)
+
 
 class FittedLocalVariance(Fitted):
     """The factor shrinks towards 1 by as much as the leave-one-out likelihood asks."""
 
     inner: Fitted
 
-    def __init__(self, kriging: FittedKriging) -> None:
+    def __init__(self, kriging: FittedKriging, may_vary: bool = True) -> None:
         self.inner, self.samples = kriging, kriging.samples
-        self._prior = np.inf
+        self.prior = np.inf
         self._left_out: Array | None = None
-        if not kriging.errs_alike_in_gaps():
+        if not may_vary or not kriging.errs_alike_in_gaps():
             return
         rows = np.sort(shuffled(self.samples.coordinates, 0)[: sizes.MOST_FOR_LOCAL_VARIANCE])
         left_out = kriging.leave_out(rows)
@@ -64,8 +68,8 @@ class FittedLocalVariance(Fitted):
             head_start = _LEAST_GAIN if prior == np.inf else 0.0
             return head_start - 0.5 * np.sum(np.log(factor) + self._squares[tried] / factor)
 
-        self._prior = max(_PRIORS, key=likelihood)
-        if self._prior < np.inf:
+        self.prior = max(_PRIORS, key=likelihood)
+        if self.prior < np.inf:
             self.own_notes = (
                 Note(tr("The errors differ across the map, and the uncertainty follows them.")),
             )
@@ -98,9 +102,9 @@ class FittedLocalVariance(Fitted):
         folds: Array | None = None,
     ) -> Prediction:
         """Kriging's prediction at the points, with the factor there."""
-        if self._prior == np.inf:
+        if self.prior == np.inf:
             return prediction
-        factor = _factor(self._sums(points, own, folds), self._prior)
+        factor = _factor(self._sums(points, own, folds), self.prior)
         return Gaussian(prediction.mean, prediction.sd * np.sqrt(factor))
 
     def _predict(self, locations: Locations) -> Prediction:

@@ -6,7 +6,7 @@ from abc import abstractmethod
 from dataclasses import dataclass, field
 
 from ..core.distributions import Prediction
-from ..core.method import Fitted, Method, Note
+from ..core.method import Fitted, Following, Method, Note
 from ..core.samples import Locations, Samples
 from ..fitting.advice import little_left_note, no_structure_warning
 from ..kriging import FittedKriging, OrdinaryKriging
@@ -48,12 +48,22 @@ class ResidualKriging(Method):
             regression = plan.regression.fit(plan.samples)
         return FittedResidualKriging(plan, regression, self.kriging)
 
+    def fit_after(self, samples: Samples, pilot: Fitted) -> Fitted:
+        """The trend is trained again, with the pilot's tuning, variograms and calibration."""
+        known, plan = pilot.part(FittedResidualKriging), self.plan(samples)
+        regression = plan.regression.trained(plan.samples, known.regression.settings)
+        return FittedResidualKriging(plan, regression, self.kriging, known)
+
 
 class FittedResidualKriging(Fitted):
     """The variance is a kriging variance, calibrated on the regression's inner folds."""
 
     def __init__(
-        self, plan: Plan, regression: FittedRegression, kriging: OrdinaryKriging | None
+        self,
+        plan: Plan,
+        regression: FittedRegression,
+        kriging: OrdinaryKriging | None,
+        pilot: FittedResidualKriging | None = None,
     ) -> None:
         self.samples, self.regression = plan.samples, regression
         self.curves = (*plan.curves, *regression.curves)
@@ -62,17 +72,22 @@ class FittedResidualKriging(Fitted):
         self._exact = kriging is not None and not kriging.measurement_error
         self._kriged: FittedKriging | None = None
         if kriging is not None:
-            self._kriged = self.inner = kriging.fit(self.residuals).part(FittedKriging)
+            method = Following(kriging, pilot) if pilot else kriging
+            self._kriged = self.inner = method.fit(self.residuals).part(FittedKriging)
             self._kriged.own_notes = tuple(map(self._of_residuals, self._kriged.own_notes))
         self._of_values = plan.interpolates
+        self._reference: FittedKriging
         if self._kriged is not None and not plan.interpolates:
             self._reference = self._kriged
         else:
             basis = self.samples if plan.interpolates else self.residuals
             reading = Nugget.of(kriging.measurement_error) if kriging else Nugget.NOISE
-            self._reference = quick_kriging(basis, None, reading)
-        self._calibration = Calibration.of(
-            quiet_map(self._held_out, regression.folds), self._reference
+            model = pilot._reference.variogram if pilot else None
+            self._reference = quick_kriging(basis, model, reading)
+        self._calibration: Calibration = (
+            pilot._calibration
+            if pilot
+            else Calibration.of(quiet_map(self._held_out, regression.folds), self._reference)
         )
 
     def _of_residuals(self, note: Note) -> Note:

@@ -16,7 +16,7 @@ from ..covariance import Variogram
 from ..fitting import VariogramFit
 from ..kriging import FittedKriging
 from ..kriging.fitted import Nugget
-from ..kriging.methods import resolve_model
+from ..kriging.methods import resolve_model, taken_over
 from ..kriging.problem import Neighbourhood, Problem
 from ..learning.calibration import Calibration
 from ..learning.som import FittedMap, SelfOrganizingMap
@@ -61,6 +61,9 @@ class SomKriging(Method):
 
         reading = Nugget.of(self.measurement_error)
         return trained, FittedKriging(samples, variogram, Drift(samples), search, reading, notes)
+
+    def fit_after(self, samples: Samples, pilot: Fitted) -> Fitted:
+        return replace(self, variogram=taken_over(self.variogram, pilot)).fit(samples)
 
     def _fit(self, samples: Samples) -> FittedSomKriging:
         samples = samples.without_covariates()

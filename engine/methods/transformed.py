@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core import sizes
 from ..core.distributions import Prediction, back_transformed
-from ..core.method import Fitted, Method, Note
+from ..core.method import Fitted, Note, Wrapper
 from ..core.samples import Locations, Samples
 from ..core.transforms import TRANSFORMS, Identity, Transform, fit_transform, inadmissible
 from ..fitting import VariogramFit
@@ -24,18 +24,18 @@ _LEAST_GAIN = 0.01
 
 
 @dataclass(frozen=True)
-class Transformed(Method):
+class Transformed(Wrapper):
     """`transform="auto"` takes whichever of none, sqrt and log lets kriging predict best."""
 
-    method: Method
     transform: str = "log"
 
     def __post_init__(self) -> None:
         require_choice("transform", self.transform, TRANSFORM_CHOICES)
 
     @property
-    def has_leave_one_out(self) -> bool:
-        return self.method.has_leave_one_out
+    def follows(self) -> bool:
+        """Not where the pilot may have chosen another scale."""
+        return self.method.follows and self.transform not in ("auto", "boxcox")
 
     def _fit(self, samples: Samples) -> FittedTransformed:
         automatic = self.transform == "auto"

@@ -80,6 +80,24 @@ def column_squares(matrices: Array) -> Array:
     return np.einsum("...ij,...ij->...j", matrices, matrices)
 
 
+class QuadraticForm:
+    """The squared length of a tall matrix times each of many columns, from half its Gram matrix."""
+
+    def __init__(self, matrix: Array) -> None:
+        rows, size = matrix.shape
+        self._half = np.zeros((1, size, size))
+        tall = np.ascontiguousarray(matrix, dtype=float)[None]
+        call("dsyrk", 1, "U", "N", size, rows, 2.0, tall, size, 0.0, self._half, size)
+        diagonals(self._half)[:] /= 2
+
+    def __call__(self, columns: Array) -> Array:
+        out, (size, count) = np.array(columns[None], float, order="C"), columns.shape
+        if size != self._half.shape[1]:
+            raise ValueError("the shapes do not match")
+        call("dtrmm", 1, "R", "U", "N", "N", count, size, 1.0, self._half, size, out, count)
+        return np.einsum("ij,ij->j", out[0], columns)
+
+
 def orthonormal(columns: Array) -> tuple[Array, Array]:
     """Q and a triangular T with Q = `columns` T, for a stack, by Gram-Schmidt done twice.
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Callable
+from typing import Callable, TypeVar
 
 import numpy as np
 
@@ -18,8 +18,11 @@ from ..support.errors import KrigboxError, require_choice
 from ..support.ground import within_hulls
 from ..support.language import tr
 from ..support.parallel import parallel_map
-from ..support.progress import track
+from ..support.progress import stage, track
 from .metrics import Metrics, measure
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 SCHEMES = ("auto", "loo", "kfold", "spatial", "map")
 
@@ -92,9 +95,11 @@ def cross_validate(
 ) -> Validation:
     """Predict each sample from others. `auto` is leave-one-out if that has a closed form.
 
-    Every other scheme fits the whole method again in each fold. `fitted`, the method's fit to all
-    the samples, only saves closed-form leave-one-out from repeating it. `map` holds samples out as
-    far from the rest as `places` are from the samples; by default those fill the samples' hull.
+    Otherwise it is k-fold, in which the folds of a large survey take their settings from the other
+    half of it. Every other scheme fits the whole method again in each fold. `fitted`, the method's
+    fit to all the samples, only saves closed-form leave-one-out from repeating it. `map` holds
+    samples out as far from the rest as `places` are from the samples; by default those fill the
+    samples' hull.
     """
     return Trial(method, samples, folds, seed, statistic, confidence).run(scheme, fitted, places)
 
@@ -120,7 +125,9 @@ class Trial:
             return self.at_distances(self.matching(places))
         if scheme in ("auto", "loo") and closed:
             return self.as_fitted(fitted or self.method.fit(self.samples))
-        return self.refitted("kfold" if scheme == "auto" else scheme)
+        if scheme == "auto":
+            return self.refitted("kfold", piloted=len(self.samples) > sizes.OWN_SETTINGS)
+        return self.refitted(scheme)
 
     def matching(self, places: Array | None) -> Matching:
         """The folds for a map of those places, or of the samples' hull."""
@@ -155,8 +162,10 @@ class Trial:
             "loo", refit, np.arange(count) if labels is None else labels, [rows], parts
         )
 
-    def refitted(self, scheme: str, labels: Array | None = None) -> Validation:
-        """Fit the whole method again in each fold."""
+    def refitted(
+        self, scheme: str, labels: Array | None = None, piloted: bool = False
+    ) -> Validation:
+        """Fit the whole method again in each fold; if `piloted`, after a fit that some share."""
         samples, count = self.samples, len(self.samples)
         if count <= FEWEST_SAMPLES:
             raise KrigboxError(
@@ -175,13 +184,33 @@ class Trial:
                 labels = self._divided(spatial_folds if scheme == "spatial" else random_folds)
             held = self._held_out(labels)
 
+        folds = [int(labels[rows[0]]) for rows in held]
+        pilots = self._pilots(labels, folds) if piloted else {}
+
         def run(rows: Array) -> Prediction:
-            fitted = self.method.fit(samples.take(labels != labels[rows[0]]))
+            kept, pilot = samples.take(labels != labels[rows[0]]), pilots.get(labels[rows[0]])
+            fitted = self.method.fit_after(kept, pilot) if pilot else self.method.fit(kept)
             return fitted.predict(samples.locations.take(rows))
 
-        one_by_one = count > sizes.PARALLEL_FOLDS
-        parts = [run(rows) for rows in track(held)] if one_by_one else parallel_map(run, held)
-        return self._scored(scheme, True, labels, held, parts)
+        with stage(0.4 * bool(pilots), 1.0):
+            return self._scored(scheme, True, labels, held, self._each(run, held))
+
+    def _pilots(self, labels: Array, folds: list[int]) -> dict[int, Fitted]:
+        """For each fold, a fit to about half of the samples or more, of which none is in it."""
+        size = -(-(labels.max() + 1) // 2)
+        teams = [folds[start : start + size] for start in range(0, len(folds), size)]
+        if size < 3 or not self.method.follows:
+            return {}
+        with stage(0.0, 0.4):
+            fits = self._each(
+                lambda team: self.method.fit(self.samples.take(~np.isin(labels, team))), teams
+            )
+        return {fold: fitted for team, fitted in zip(teams, fits) for fold in team}
+
+    def _each(self, work: Callable[[T], R], items: list[T]) -> list[R]:
+        if len(self.samples) > sizes.PARALLEL_FOLDS:
+            return [work(one) for one in track(items)]
+        return parallel_map(work, items)
 
     @property
     def _most_scored(self) -> int:

@@ -15,6 +15,7 @@ from krigbox.engine.core.distributions import Gaussian
 from krigbox.engine.core.folds import inner_splits
 from krigbox.engine.learning.calibration import Calibration, quick_kriging
 from krigbox.engine.methods.automatic import Candidate, _weighted
+from krigbox.engine.methods.candidates import Option
 from krigbox.engine.methods.cluster_weighted import _best_inflation
 from krigbox.engine.methods.local_variance import LocalVariance
 from krigbox.engine.validation.comparison import standings
@@ -209,17 +210,18 @@ def test_a_mixtures_variances_are_inflated_by_the_true_factor(factor):
 
 @pytest.mark.parametrize(("count", "rate"), [(100, 10), (400, 40), (9000, 50)])
 def test_a_members_weight_falls_with_its_crps(count, rate):
-    tried = [Candidate(str(crps), None, crps) for crps in (2.04, 2.0, 2.02, 2.6)]
-    found = _weighted(tried, [1.0, 0.5, 1.0, 1e6], count)
+    scored = ((2.04, 1.0), (2.0, 0.5), (2.02, 1.0), (2.6, 1e6))
+    tried = [Candidate(Option(str(crps), None, None, prior), None, crps) for crps, prior in scored]
+    found = _weighted(tried, count)
     expected = np.array([0.5, np.exp(-0.01 * rate), np.exp(-0.02 * rate), 0])
     assert [one.name for one in found] == ["2.0", "2.02", "2.04", "2.6"]
     assert_allclose([one.weight for one in found], expected / expected.sum())
 
 
 def test_the_ensemble_keeps_five_members_and_no_slight_one():
-    tried = [Candidate("", None, 1.0)] * 7
     for priors, kept in (([7, 6, 5, 4, 3, 2, 1], 5), ([60, 36, 2, 0, 0, 0, 0], 2)):
-        weights = [one.weight for one in _weighted(tried, priors, 50)]
+        tried = [Candidate(Option("", None, None, prior), None, 1.0) for prior in priors]
+        weights = [one.weight for one in _weighted(tried, 50)]
         assert_allclose(weights, np.r_[priors[:kept], [0] * (7 - kept)] / sum(priors[:kept]))
 
 
