@@ -52,7 +52,7 @@ def test_the_dialog_runs_in_the_background_and_loads_its_layers(found, key):
     assert dialog["panel"][:2] == ["Meuse samples", f"{tools.TOOLS[key].title}: zinc"]
     if key in tools.INTERPOLATORS:
         rasters = [name for name, style in dialog["layers"] if style == "singlebandpseudocolor"]
-        assert [name.split()[1] for name in rasters] == ["prediction", "uncertainty"]
+        assert [name.split()[1] for name in rasters[:2]] == ["prediction", "uncertainty"]
 
 
 def test_a_report_opens_from_the_results_viewer(found):

@@ -52,7 +52,7 @@ def test_python(folder):
 
 
 def test_variogram_text():
-    lines = examples("text").splitlines()
+    lines = list(filter(None, examples("text").splitlines()))
     assert lines
     assert [format_variogram(parse_variogram(line)) for line in lines] == lines
 

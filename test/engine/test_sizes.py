@@ -43,6 +43,7 @@ MAPS = {
 }
 OTHERS = {
     "PROCESS_EXACT_LIKELIHOOD",
+    "OWN_SETTINGS",
     "SCORE_ALL",
     "PARALLEL_FOLDS",
     "ALL_FOR_COKRIGING",
@@ -87,6 +88,40 @@ def test_the_scores_agree(monkeypatch):
     below, above = both_sides("SCORE_ALL", lambda s: cross_validate(method, s).metrics, monkeypatch)
     assert above.n < below.n
     assert (above.rmse, above.msse) == pytest.approx((below.rmse, below.msse), rel=0.05)
+
+
+PILOTED = {
+    "automatic": engine.Bounded(engine.Automatic(), maximum=50),
+    "regression": engine.RegressionKriging(regressor="tree"),
+    "features": engine.Transformed(engine.FeatureFreeKriging(), "normalscore"),
+    "som": engine.SomKriging(),
+    "clusters": engine.ClusterWeighted(),
+}
+
+
+@pytest.mark.parametrize("name", PILOTED)
+def test_folds_that_share_a_pilot_score_alike_and_learn_nothing_held_out(name, monkeypatch):
+    def validate(samples):
+        return cross_validate(PILOTED[name], samples, folds=6)
+
+    below, above = both_sides("OWN_SETTINGS", validate, monkeypatch, 240)
+    assert above.metrics.rmse != below.metrics.rmse
+    assert above.metrics.rmse == pytest.approx(below.metrics.rmse, rel=0.08)
+    assert above.metrics.coverage == pytest.approx(below.metrics.coverage, abs=6)
+    samples = datasets.waves(datasets.layout("scattered", 240), noise=0.3)
+    own = above.folds == 0
+    changed = validate(samples.with_values(samples.values + 3 * own))
+    assert changed.prediction.mean[own] == pytest.approx(above.prediction.mean[own])
+    assert changed.prediction.sd[own] == pytest.approx(above.prediction.sd[own])
+
+
+def test_a_pilot_that_chose_a_logarithm_gives_way_to_a_zero():
+    waves = datasets.waves(datasets.layout("scattered", 120))
+    values = np.exp(2 * waves.values)
+    pilot = engine.Automatic().fit(waves.with_values(values).take(np.arange(60)))
+    samples = waves.with_values(np.r_[values[:-1], 0])
+    after, alone = engine.Automatic().fit_after(samples, pilot), engine.Automatic().fit(samples)
+    assert after.predict(PLACES).mean == pytest.approx(alone.predict(PLACES).mean)
 
 
 def test_folds_give_the_same_one_at_a_time(monkeypatch):
