@@ -21,7 +21,7 @@ from ..core.samples import Locations, Samples
 from ..core.transforms import Identity, inadmissible
 from ..covariance import Variogram
 from ..kriging import FittedKriging
-from ..support.arrays import Array, shuffled
+from ..support.arrays import Array, clumps, shuffled
 from ..support.errors import require_choice
 from ..support.ground import crowded, sampled_ground
 from ..support.language import tr
@@ -43,7 +43,8 @@ from .transformed import (
     TRANSFORM_CHOICES,
 )
 
-_MOST_MEMBERS, _LEAST_WEIGHT = 5, 0.03
+#: How many are combined, of few samples and of many.
+_MOST_MEMBERS, _LEAST_WEIGHT = (5, 3), 0.03
 # A weight falls by a factor of e for every ten samples' worth of CRPS that it is behind the best,
 # counting at most 500 samples, so that near ties are still shared in a large survey.
 _EVIDENCE_PER_SAMPLE, _MOST_EVIDENCE = 0.1, 50.0
@@ -89,8 +90,8 @@ class Automatic(Method):
         points = samples.plan
         folds = match_distances(points, sampled_ground(points), _RANKING_FOLDS, self.seed).folds
         nested = not crowded(points)  # or every form gains its own second scale
-        piles = self._piles(samples)
-        attempt = partial(self._try, samples, folds, piles)
+        piles, rows = self._piles(samples), _ranked(samples, self.seed)
+        attempt = partial(self._try, samples, rows, folds, piles)
         with stage(0.0, 0.05):
             scales = self._scales(samples, piles)
         with stage(0.05, 0.2):
@@ -138,10 +139,13 @@ class Automatic(Method):
         return scales
 
     def _try(
-        self, samples: Samples, folds: Array | None, piles: Piles | None, options: list[Option]
+        self,
+        samples: Samples,
+        rows: Array,
+        folds: Array | None,
+        piles: Piles | None,
+        options: list[Option],
     ) -> list[Candidate]:
-        rows = np.sort(shuffled(samples.coordinates, self.seed)[: sizes.MOST_FOR_RANKING])
-
         def run(option: Option) -> Candidate:
             fitted = option.fit(samples)
             held = back_transformed(fitted.held_out(rows, folds), piles or Identity())
@@ -150,6 +154,13 @@ class Automatic(Method):
             return Candidate(option, fitted, float(known.mean()) if len(known) else np.inf)
 
         return parallel_map(run, options)
+
+
+def _ranked(samples: Samples, seed: int) -> Array:
+    """The samples whose scores rank the candidates."""
+    if len(samples) > sizes.SCORE_ALL:
+        return clumps(samples.coordinates, sizes.MOST_FOR_RANKING, seed)
+    return np.sort(shuffled(samples.coordinates, seed)[: sizes.MOST_FOR_RANKING])
 
 
 def _repeats(fitted: Fitted) -> bool:
@@ -166,7 +177,7 @@ def _weighted(tried: list[Candidate], count: int) -> list[Candidate]:
     weights = priors * np.exp(-behind * min(_EVIDENCE_PER_SAMPLE * count, _MOST_EVIDENCE))
     # However few the samples, one wild member would spoil the average.
     weights[behind > 0.25] = 0.0
-    weights[np.argsort(-weights, kind="stable")[_MOST_MEMBERS:]] = 0.0
+    weights[np.argsort(-weights, kind="stable")[_MOST_MEMBERS[count > sizes.TWO_SCALES] :]] = 0.0
     weights[weights < _LEAST_WEIGHT * weights.sum()] = 0.0
     shared = [replace(one, weight=w) for one, w in zip(tried, (weights / weights.sum()).tolist())]
     return sorted(shared, key=_crps)

@@ -11,14 +11,16 @@ from ..core.distributions import Gaussian, Prediction
 from ..core.method import Fitted, Method, Note
 from ..core.samples import Locations, Samples
 from ..kriging import FittedKriging, Kriging
-from ..support.arrays import Array, nearest, search_tree, shuffled, slices
+from ..support.arrays import Array, clumps, nearest, search_tree, shuffled, slices
 from ..support.language import tr
 from ..support.progress import checkpoint
 
 _NEIGHBOURS = 30
 # How many samples' worth of weight holds the factor to 1. Infinity leaves the variance alone.
 _PRIORS = (np.inf, 32.0, 16.0, 8.0, 4.0, 2.0)
-_LEAST_GAIN = 2.0
+#: The log likelihood that a factor must gain: in all to be believed, and per sample to matter.
+_LEAST_GAIN, _LEAST_GAIN_EACH = 2.0, 0.004
+_MOST_JUDGED = 10_000
 
 
 @dataclass(frozen=True)
@@ -39,42 +41,37 @@ class LocalVariance(Method):
         return FittedLocalVariance(kriging, pilot.part(FittedLocalVariance).prior < np.inf)
 
 
-class FittedLocalVariance(Fitted):
-    """The factor shrinks towards 1 by as much as the leave-one-out likelihood asks."""
+class _Scores:
+    """The squared leave-one-out scores of some samples."""
 
-    inner: Fitted
-
-    def __init__(self, kriging: FittedKriging, may_vary: bool = True) -> None:
-        self.inner, self.samples = kriging, kriging.samples
-        self.prior = np.inf
-        self._left_out: Array | None = None
-        if not may_vary or not kriging.errs_alike_in_gaps():
-            return
-        rows = np.sort(shuffled(self.samples.coordinates, 0)[: sizes.MOST_FOR_LOCAL_VARIANCE])
-        left_out = kriging.leave_out(rows)
-        self._left_out = np.array(left_out.moments()) if len(rows) == len(self.samples) else None
-        held = left_out.measured(self.samples.take(rows).errors)
+    def __init__(self, kriging: FittedKriging, rows: Array) -> None:
+        samples, left_out = kriging.samples, kriging.leave_out(rows)
+        #: The mean and standard deviation of every sample, if all were left out.
+        self.of_all = np.array(left_out.moments()) if len(rows) == len(samples) else None
+        held = left_out.measured(samples.take(rows).errors)
         usable = held.sd > 0
         self._rows = rows[usable]
-        self._squares = ((held.mean - self.samples.values[rows])[usable] / held.sd[usable]) ** 2
+        self._squares = ((held.mean - samples.values[rows])[usable] / held.sd[usable]) ** 2
+        self._tree = search_tree(samples.coordinates[self._rows])
+
+    def likeliest_prior(self) -> float:
+        """Infinity unless the scores nearby tell a sample's own."""
         if len(self._rows) <= _NEIGHBOURS + 1:
-            return
-        self._tree = search_tree(self.samples.coordinates[self._rows])
-        tried = slice(None, None, len(self._rows) // 10_000 + 1)
-        sums = self._sums(self.samples.coordinates[self._rows[tried]], self._rows[tried])
+            return np.inf
+        judged = slice(None, None, len(self._rows) // _MOST_JUDGED + 1)
+        sums, squares = (
+            self.sums(self._tree.data[judged], self._rows[judged]),
+            self._squares[judged],
+        )
+        least = max(_LEAST_GAIN, _LEAST_GAIN_EACH * len(squares))
 
         def likelihood(prior: float) -> float:
             factor = _factor(sums, prior)
-            head_start = _LEAST_GAIN if prior == np.inf else 0.0
-            return head_start - 0.5 * np.sum(np.log(factor) + self._squares[tried] / factor)
+            return least * (prior == np.inf) - 0.5 * np.sum(np.log(factor) + squares / factor)
 
-        self.prior = max(_PRIORS, key=likelihood)
-        if self.prior < np.inf:
-            self.own_notes = (
-                Note(tr("The errors differ across the map, and the uncertainty follows them.")),
-            )
+        return max(_PRIORS, key=likelihood)
 
-    def _sums(self, points: Array, own: Array | None, folds: Array | None = None) -> Array:
+    def sums(self, points: Array, own: Array | None, folds: Array | None = None) -> Array:
         """The weight and the weighted squared score around each point.
 
         They leave out its `own` sample, and any others of that one's fold.
@@ -94,6 +91,31 @@ class FittedLocalVariance(Fitted):
             )
         return sums
 
+
+class FittedLocalVariance(Fitted):
+    """The factor shrinks towards 1 by as much as the leave-one-out likelihood asks."""
+
+    inner: Fitted
+
+    def __init__(self, kriging: FittedKriging, may_vary: bool = True) -> None:
+        self.inner, self.samples = kriging, kriging.samples
+        self.prior = np.inf
+        self._left_out: Array | None = None
+        if not may_vary or not kriging.errs_alike_in_gaps():
+            return
+        points = self.samples.coordinates
+        if len(points) > sizes.SCORE_ALL:  # a first look spares most large surveys the rest
+            glance = _Scores(kriging, clumps(points, _MOST_JUDGED, 0))
+            if glance.likeliest_prior() == np.inf:
+                return
+        rows = np.sort(shuffled(points, 0)[: sizes.MOST_FOR_LOCAL_VARIANCE])
+        self._scores = _Scores(kriging, rows)
+        self.prior, self._left_out = self._scores.likeliest_prior(), self._scores.of_all
+        if self.prior < np.inf:
+            self.own_notes = (
+                Note(tr("The errors differ across the map, and the uncertainty follows them.")),
+            )
+
     def scaled(
         self,
         prediction: Prediction,
@@ -104,7 +126,7 @@ class FittedLocalVariance(Fitted):
         """Kriging's prediction at the points, with the factor there."""
         if self.prior == np.inf:
             return prediction
-        factor = _factor(self._sums(points, own, folds), self.prior)
+        factor = _factor(self._scores.sums(points, own, folds), self.prior)
         return Gaussian(prediction.mean, prediction.sd * np.sqrt(factor))
 
     def _predict(self, locations: Locations) -> Prediction:

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 else:  # numpy 1.20 has no generic array type
     Array = np.ndarray
 
+_CLUMP = 50
+
 
 def slices(count: int, size: int) -> list[slice]:
     """Consecutive slices of at most `size` that cover `count` items."""
@@ -79,12 +81,25 @@ def unit_box(points: Array) -> Array:
 def by_place(points: Array) -> Array:
     """An order that depends on the locations alone, in any unit."""
     checkpoint()
-    return np.lexsort(unit_box(points).T)
+    scaled = unit_box(points)
+    if points.shape[1] != 2:
+        return np.lexsort(scaled.T)
+    # The same order from one key, which costs almost nothing if they are in that order already.
+    across, along = (scaled.T * 2.0**30).astype(np.int64)
+    return np.argsort(along * 2**31 + across, kind="stable")
 
 
 def shuffled(points: Array, seed: int) -> Array:
     """A random order that depends on the locations and the seed, not on the order of rows."""
     return by_place(points)[np.random.default_rng(seed).permutation(len(points))]
+
+
+def clumps(points: Array, most: int, seed: int) -> Array:
+    """The rows of all the points, or of about `most` in random clumps, which share neighbours."""
+    if len(points) <= most:
+        return np.arange(len(points))
+    centres = points[shuffled(points, seed)[: max(most // _CLUMP, 1)]]
+    return np.unique(nearest(search_tree(points), centres, min(_CLUMP, most))[1])
 
 
 def compact_groups(points: Array, count: int) -> list[Array]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Array, diameter, groups, nearest, search_tree, shuffled, unit_box
+from .arrays import Array, by_place, diameter, groups, nearest, search_tree, shuffled, unit_box
 from .packages import csgraph, spatial
 from .remembered import remembered
 from .thinning import gathered
@@ -68,7 +68,7 @@ def outside_hulls(parts: list[Array], places: Array) -> Array:
 def separate_fields(points: Array) -> list[Array]:
     """The rows of each part of a survey, if they lie further apart than any of them is wide."""
     size, everything = diameter(points), [np.arange(len(points))]
-    order = np.lexsort(unit_box(points).T)
+    order = by_place(points)
     centres, labels = gathered(points, size / 50, order)
     apart = spatial.distance.cdist(points[centres], points[centres])
     count, part = csgraph.connected_components(apart < size / 8)
