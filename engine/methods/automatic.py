@@ -19,8 +19,6 @@ from ..core.method import Fitted, Following, Method, Note
 from ..core.piles import Piles
 from ..core.samples import Locations, Samples
 from ..core.transforms import Identity, inadmissible
-from ..covariance import Variogram
-from ..kriging import FittedKriging
 from ..support.arrays import Array, clumps, shuffled
 from ..support.errors import require_choice
 from ..support.ground import crowded, sampled_ground
@@ -37,42 +35,12 @@ from .candidates import (
     smoother_options,
     trend_options,
 )
+from .ensemble import Candidate, by_crps, weighted
 from .local_kriging import FittedLocalKriging
 from .settled import settled
-from .transformed import (
-    TRANSFORM_CHOICES,
-)
+from .transformed import TRANSFORM_CHOICES
 
-#: How many are combined, of few samples and of many.
-_MOST_MEMBERS, _LEAST_WEIGHT = (5, 3), 0.03
-# A weight falls by a factor of e for every ten samples' worth of CRPS that it is behind the best,
-# counting at most 500 samples, so that near ties are still shared in a large survey.
-_EVIDENCE_PER_SAMPLE, _MOST_EVIDENCE = 0.1, 50.0
 _RANKING_FOLDS = 5
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """A method that was tried, with its held-out CRPS and its weight in the result."""
-
-    option: Option
-    fitted: Fitted
-    crps: float
-    weight: float = 0.0
-
-    @property
-    def name(self) -> str:
-        """In words."""
-        return self.option.name
-
-    @property
-    def variogram(self) -> Variogram:
-        """That of its kriging."""
-        return self.fitted.part(FittedKriging).variogram
-
-
-def _crps(candidate: Candidate) -> float:
-    return candidate.crps
 
 
 @dataclass(frozen=True)
@@ -98,18 +66,18 @@ class Automatic(Method):
             tried = attempt([first_option(scales.pop(len(scales) // 2))])
         with stage(0.2, 0.35):
             tried += attempt([first_option(scale, tried[0].variogram) for scale in scales])
-        leaders = sorted(tried, key=_crps)[: 1 if len(samples) > sizes.TWO_SCALES else 2]
+        leaders = sorted(tried, key=by_crps)[: 1 if len(samples) > sizes.TWO_SCALES else 2]
         with stage(0.35, 0.7):
             tried += attempt(
                 [o for t in leaders for o in shaped_options(t.option.scale, t.variogram, nested)]
             )
-        best = min(tried, key=_crps)
+        best = min(tried, key=by_crps)
         with stage(0.7, 1.0):
             scale = best.option.scale
             further = trend_options(scale, self.seed) + local_options(scale, best.variogram)
             tried += attempt(further + smoother_options(best.option, best.variogram) * nested)
         return FittedAutomatic(
-            samples, _weighted([t for t in tried if not _repeats(t.fitted)], len(samples)), piles
+            samples, weighted([t for t in tried if not _repeats(t.fitted)], len(samples)), piles
         )
 
     def fit_after(self, samples: Samples, pilot: Fitted) -> Fitted:
@@ -149,9 +117,7 @@ class Automatic(Method):
         def run(option: Option) -> Candidate:
             fitted = option.fit(samples)
             held = back_transformed(fitted.held_out(rows, folds), piles or Identity())
-            crps = held.crps(samples.values[rows])
-            known = crps[~np.isnan(crps)]
-            return Candidate(option, fitted, float(known.mean()) if len(known) else np.inf)
+            return Candidate.scored(option, fitted, held, samples.values[rows])
 
         return parallel_map(run, options)
 
@@ -167,20 +133,6 @@ def _repeats(fitted: Fitted) -> bool:
     """Whether it is local kriging that found no change."""
     local = fitted.find(FittedLocalKriging)
     return bool(local and not local.maps)
-
-
-def _weighted(tried: list[Candidate], count: int) -> list[Candidate]:
-    """The candidates from best to worst, with weights that sum to 1."""
-    scores = np.clip([one.crps for one in tried], 1e-300, 1e300)
-    behind = np.minimum(scores, 10 * scores.min()) / scores.min() - 1
-    priors = [one.option.prior for one in tried]
-    weights = priors * np.exp(-behind * min(_EVIDENCE_PER_SAMPLE * count, _MOST_EVIDENCE))
-    # However few the samples, one wild member would spoil the average.
-    weights[behind > 0.25] = 0.0
-    weights[np.argsort(-weights, kind="stable")[_MOST_MEMBERS[count > sizes.TWO_SCALES] :]] = 0.0
-    weights[weights < _LEAST_WEIGHT * weights.sum()] = 0.0
-    shared = [replace(one, weight=w) for one, w in zip(tried, (weights / weights.sum()).tolist())]
-    return sorted(shared, key=_crps)
 
 
 class FittedAutomatic(Fitted):

@@ -17,8 +17,9 @@ from ..fitting.advice import skewness, trend_share
 from ..fitting.fixed_form import FixedForm
 from ..kriging import OrdinaryKriging, UniversalKriging
 from ..kriging.censoring import pseudo_measurements
-from ..kriging.choice import quick_neighbourhood
+from ..kriging.choice import quick_neighbourhood, rough_neighbourhood
 from ..kriging.fitted import Search
+from ..kriging.methods import taken_over
 from ..support.ground import crowded
 from ..support.language import tr
 from ..support.packages import sklearn_ensemble
@@ -42,6 +43,16 @@ _ROOTS = {"none": 1, "sqrt": 2, "cube": 3}
 class _QuickKriging(UniversalKriging):
     def _search(self, samples: Samples) -> Search:
         return quick_neighbourhood
+
+    def fit_after(self, samples: Samples, pilot: Fitted) -> Fitted:
+        return _FoldKriging(taken_over(self.variogram, pilot), trend=self.trend).fit(samples)
+
+
+class _FoldKriging(UniversalKriging):
+    """For a few scattered targets, which would not repay the solve for all samples."""
+
+    def _search(self, samples: Samples) -> Search:
+        return rough_neighbourhood
 
 
 @dataclass(frozen=True)
@@ -89,6 +100,8 @@ class Option:
     scale: Scale
     prior: float = 1.0
     uses_covariates: bool = False
+    #: Options of one scale and kind differ in the form of their variograms alone.
+    kind: str = ""
 
     def fit(self, samples: Samples) -> Fitted:
         """In the units of those samples, of which the scale was made."""
@@ -208,4 +221,10 @@ def _kriging(scale: Scale, form: _Form, title: str = "", trend: str = "none") ->
     )
     kriging = _QuickKriging(form.fit, trend=trend)
     # An estimate agrees with its neighbours by design, which is no sign of small errors.
-    return Option(name, kriging if scale.censored else LocalVariance(kriging), scale, form.prior)
+    return Option(
+        name,
+        kriging if scale.censored else LocalVariance(kriging),
+        scale,
+        form.prior,
+        kind=title or "ordinary",
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,7 +39,7 @@ class LocalVariance(Method):
 
     def fit_after(self, samples: Samples, pilot: Fitted) -> Fitted:
         kriging = self.kriging.fit_after(samples, pilot).part(FittedKriging)
-        return FittedLocalVariance(kriging, pilot.part(FittedLocalVariance).prior < np.inf)
+        return FittedLocalVariance(kriging, pilot.part(FittedLocalVariance))
 
 
 class _Scores:
@@ -53,8 +54,15 @@ class _Scores:
         self._rows = rows[usable]
         self._squares = ((held.mean - samples.values[rows])[usable] / held.sd[usable]) ** 2
         self._tree = search_tree(samples.coordinates[self._rows])
+        self.prior = self._likeliest_prior()
 
-    def likeliest_prior(self) -> float:
+    def among(self, kriging: FittedKriging) -> _Scores:
+        """The same, for the kriging of these samples and more."""
+        other, tree = copy(self), search_tree(kriging.samples.coordinates)
+        other.of_all, other._rows = None, nearest(tree, self._tree.data, 1)[1][:, 0]
+        return other
+
+    def _likeliest_prior(self) -> float:
         """Infinity unless the scores nearby tell a sample's own."""
         if len(self._rows) <= _NEIGHBOURS + 1:
             return np.inf
@@ -97,20 +105,15 @@ class FittedLocalVariance(Fitted):
 
     inner: Fitted
 
-    def __init__(self, kriging: FittedKriging, may_vary: bool = True) -> None:
+    def __init__(self, kriging: FittedKriging, pilot: FittedLocalVariance | None = None) -> None:
         self.inner, self.samples = kriging, kriging.samples
-        self.prior = np.inf
-        self._left_out: Array | None = None
-        if not may_vary or not kriging.errs_alike_in_gaps():
-            return
-        points = self.samples.coordinates
-        if len(points) > sizes.SCORE_ALL:  # a first look spares most large surveys the rest
-            glance = _Scores(kriging, clumps(points, _MOST_JUDGED, 0))
-            if glance.likeliest_prior() == np.inf:
-                return
-        rows = np.sort(shuffled(points, 0)[: sizes.MOST_FOR_LOCAL_VARIANCE])
-        self._scores = _Scores(kriging, rows)
-        self.prior, self._left_out = self._scores.likeliest_prior(), self._scores.of_all
+        self._scores: _Scores | None = None
+        if pilot:
+            self._scores = pilot._scores and pilot._scores.among(kriging)
+        elif _worth_scoring(kriging):
+            rows = shuffled(self.samples.coordinates, 0)[: sizes.MOST_FOR_LOCAL_VARIANCE]
+            self._scores = _Scores(kriging, np.sort(rows))
+        self.prior = self._scores.prior if self._scores else np.inf
         if self.prior < np.inf:
             self.own_notes = (
                 Note(tr("The errors differ across the map, and the uncertainty follows them.")),
@@ -124,7 +127,7 @@ class FittedLocalVariance(Fitted):
         folds: Array | None = None,
     ) -> Prediction:
         """Kriging's prediction at the points, with the factor there."""
-        if self.prior == np.inf:
+        if not self._scores or self.prior == np.inf:
             return prediction
         factor = _factor(self._scores.sums(points, own, folds), self.prior)
         return Gaussian(prediction.mean, prediction.sd * np.sqrt(factor))
@@ -133,11 +136,20 @@ class FittedLocalVariance(Fitted):
         return self.scaled(self.inner.predict(locations), locations.coordinates)
 
     def leave_out(self, indices: Array, folds: Array | None = None) -> Prediction:
-        if folds is None and self._left_out is not None:
-            found: Prediction = Gaussian(*self._left_out[:, indices])
+        if folds is None and self._scores and self._scores.of_all is not None:
+            found: Prediction = Gaussian(*self._scores.of_all[:, indices])
         else:
             found = self.inner.leave_out(indices, folds)
         return self.scaled(found, self.samples.coordinates[indices], indices, folds)
+
+
+def _worth_scoring(kriging: FittedKriging) -> bool:
+    """A glance at some clumps spares most large surveys the rest."""
+    points = kriging.samples.coordinates
+    return kriging.errs_alike_in_gaps() and (
+        len(points) <= sizes.SCORE_ALL
+        or _Scores(kriging, clumps(points, _MOST_JUDGED, 0)).prior < np.inf
+    )
 
 
 def _factor(sums: Array, prior: float) -> Array:

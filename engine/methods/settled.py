@@ -25,8 +25,8 @@ _SURVEYED = 0.7
 _LEAST_SPAN = 1.5
 #: Standard deviations, in those of the samples, at which the regional level is worked out.
 _SPREADS = np.geomspace(0.01, 30, 40)
-#: The levels that are tried, in those spreads; closest together where the answer usually lies.
-_TRIED = 4 * np.linspace(-1, 1, 61) ** 3
+#: It is sought within this many of those spreads, by halving.
+_REACH, _HALVINGS = 4.0, 14
 
 
 def settled(fitted: Fitted) -> Fitted:
@@ -58,10 +58,12 @@ class FittedSettled(Fitted):
         """For each spread, the transformed mean that turns back into the regional one."""
         mean, sds = declustered_mean(self.samples), self._spread * _SPREADS
         plain = self._transform.forward(np.array([mean]))
-        levels = plain + np.outer(sds + self._spread, _TRIED)
-        means = self._transform.moments(levels.ravel(), np.repeat(sds, len(_TRIED)))[0]
-        rows = np.maximum.accumulate(means.reshape(levels.shape), axis=1)
-        return np.array([np.interp(mean, *own) for own in zip(rows, levels)])
+        # The cube of `place` takes the finest steps where the answer usually lies.
+        reach, place = _REACH * (sds + self._spread), np.zeros(len(sds))
+        for step in 0.5 ** np.arange(1, _HALVINGS + 1):
+            means = self._transform.moments(plain + reach * place**3, sds)[0]
+            place += np.where(means < mean, step, -step)
+        return plain + reach * place**3
 
     def _predict(self, locations: Locations) -> Prediction:
         kriged, start = self._kriging.predict(locations), self._start.get()

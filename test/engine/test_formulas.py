@@ -1,5 +1,7 @@
 """The formulas that gstat cannot check, each against a direct calculation."""
 
+from types import SimpleNamespace
+
 import datasets
 import numpy as np
 import pytest
@@ -14,7 +16,7 @@ from krigbox.engine import Locations, OrdinaryKriging, Samples
 from krigbox.engine.core.distributions import Gaussian
 from krigbox.engine.core.folds import inner_splits
 from krigbox.engine.learning.calibration import Calibration, quick_kriging
-from krigbox.engine.methods.automatic import Candidate, _weighted
+from krigbox.engine.methods.ensemble import Candidate, weighted
 from krigbox.engine.methods.candidates import Option
 from krigbox.engine.methods.cluster_weighted import _best_inflation
 from krigbox.engine.methods.local_variance import LocalVariance
@@ -212,7 +214,7 @@ def test_a_mixtures_variances_are_inflated_by_the_true_factor(factor):
 def test_a_members_weight_falls_with_its_crps(count, rate):
     scored = ((2.04, 1.0), (2.0, 0.5), (2.02, 1.0), (2.6, 1e6))
     tried = [Candidate(Option(str(crps), None, None, prior), None, crps) for crps, prior in scored]
-    found = _weighted(tried, count)
+    found = weighted(tried, count)
     expected = np.array([0.5, np.exp(-0.01 * rate), np.exp(-0.02 * rate), 0])
     assert [one.name for one in found] == ["2.0", "2.02", "2.04", "2.6"]
     assert_allclose([one.weight for one in found], expected / expected.sum())
@@ -221,8 +223,21 @@ def test_a_members_weight_falls_with_its_crps(count, rate):
 def test_the_ensemble_keeps_five_members_and_no_slight_one():
     for priors, kept in (([7, 6, 5, 4, 3, 2, 1], 5), ([60, 36, 2, 0, 0, 0, 0], 2)):
         tried = [Candidate(Option("", None, None, prior), None, 1.0) for prior in priors]
-        weights = [one.weight for one in _weighted(tried, 50)]
+        weights = [one.weight for one in weighted(tried, 50)]
         assert_allclose(weights, np.r_[priors[:kept], [0] * (7 - kept)] / sum(priors[:kept]))
+
+
+@pytest.mark.parametrize(
+    ("shift", "kind", "weights"),
+    [(0.035, "ordinary", [1, 0]), (0.045, "ordinary", [0.75, 0.25]), (0, "trend", [0.75, 0.25])],
+)
+def test_a_member_that_would_move_the_map_under_a_hundredth_is_folded(shift, kind, weights):
+    scale, ends = SimpleNamespace(kind="none"), np.array([[-1.0, 4], [1, 6]])
+    tried = [
+        Candidate(Option("", None, scale, 3, kind="ordinary"), None, 1.0, held=ends),
+        Candidate(Option("", None, scale, 1, kind=kind), None, 1.0, held=ends + shift),
+    ]
+    assert_allclose([one.weight for one in weighted(tried, 50)], weights)
 
 
 def test_the_automatic_map_is_the_weighted_mean_of_its_members_quantiles():
