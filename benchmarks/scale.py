@@ -26,6 +26,11 @@ def million() -> Rows:
             yield row("ordinarykriging", data, side)
 
 
+def ten_million() -> Rows:
+    with survey(10_000_000) as data:
+        yield row("ordinarykriging", data, 4000)
+
+
 def _every_method(count: int) -> Rows:
     with survey(count) as data:
         for key in tools.INTERPOLATORS:
@@ -47,6 +52,6 @@ def realizations() -> Rows:
 
 
 if __name__ == "__main__":
-    cases = (million, thousand, hundred_thousand, realizations)
+    cases = (million, ten_million, thousand, hundred_thousand, realizations)
     chosen = [case for case in cases if case.__name__ in sys.argv or len(sys.argv) == 1]
     print_table("Method | Samples | Cells | Time | Memory", (r for case in chosen for r in case()))

@@ -94,7 +94,7 @@ class Automatic(Method):
             option = replace(member.option, method=Following(method, member.fitted), scale=scale)
             return replace(member, option=option, fitted=option.fit(samples))
 
-        return FittedAutomatic(samples, parallel_map(again, chosen.members), piles)
+        return FittedAutomatic(samples, parallel_map(again, chosen.members), piles, chosen)
 
     def _piles(self, samples: Samples) -> Piles | None:
         return Piles.of(samples) if self.transform in ("auto", "none") else None
@@ -138,10 +138,19 @@ def _repeats(fitted: Fitted) -> bool:
 class FittedAutomatic(Fitted):
     """`candidates` run from best to worst; those with a weight are combined."""
 
-    def __init__(self, samples: Samples, candidates: list[Candidate], piles: Piles | None) -> None:
+    def __init__(
+        self,
+        samples: Samples,
+        candidates: list[Candidate],
+        piles: Piles | None,
+        pilot: FittedAutomatic | None = None,
+    ) -> None:
         self.candidates, self.piles = candidates, piles
         self.members = [one for one in candidates if one.weight]
-        self._maps = [one.fitted if piles else settled(one.fitted) for one in self.members]
+        self._maps: list[Fitted] = [
+            one.fitted if piles else settled(one.fitted, pilot._maps[rank] if pilot else None)
+            for rank, one in enumerate(self.members)
+        ]
         uses_covariates = any(one.fitted.samples.columns for one in self.members)
         self.samples = samples if uses_covariates else samples.without_covariates()
         told = tr("Chosen: {names}.", names="; ".join(one.name for one in self.members))

@@ -29,22 +29,28 @@ _SPREADS = np.geomspace(0.01, 30, 40)
 _REACH, _HALVINGS = 4.0, 14
 
 
-def settled(fitted: Fitted) -> Fitted:
-    """Transformed kriging, made to settle. A trend or a covariate is left to lead the map."""
+def settled(fitted: Fitted, pilot: Fitted | None = None) -> Fitted:
+    """Transformed kriging, made to settle. A trend or a covariate is left to lead the map.
+
+    It begins to where a settled `pilot` does.
+    """
     kriging = fitted.find(FittedKriging)
     plain = kriging and kriging.varies and kriging.problem.design.shape[1] == 1
-    return FittedSettled(fitted) if plain and not fitted.samples.columns else fitted
+    return FittedSettled(fitted, pilot) if plain and not fitted.samples.columns else fitted
 
 
 class FittedSettled(Fitted):
     """Far out, the mean is the declustered one, and the spread at least the samples'."""
 
-    def __init__(self, inner: Fitted) -> None:
+    def __init__(self, inner: Fitted, pilot: Fitted | None = None) -> None:
         self._wrap(inner.samples, inner)
         self._kriging, self._local = inner.part(FittedKriging), inner.find(FittedLocalVariance)
         self._transform = inner.part(FittedTransformed).transform
         self._spread = float(self._kriging.samples.values.std())
-        self._start, self._levels = Deferred(self._usual_variance), Deferred(self._regional_levels)
+        self._start: Deferred[float] = (
+            pilot._start if isinstance(pilot, FittedSettled) else Deferred(self._usual_variance)
+        )
+        self._levels = Deferred(self._regional_levels)
 
     def _usual_variance(self) -> float:
         plan, points = self.samples.plan, self.samples.coordinates

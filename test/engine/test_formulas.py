@@ -13,12 +13,13 @@ from sklearn.mixture import GaussianMixture
 
 from krigbox import engine
 from krigbox.engine import Locations, OrdinaryKriging, Samples
+from krigbox.engine.core import sizes
 from krigbox.engine.core.distributions import Gaussian
 from krigbox.engine.core.folds import inner_splits
 from krigbox.engine.learning.calibration import Calibration, quick_kriging
-from krigbox.engine.methods.ensemble import Candidate, weighted
 from krigbox.engine.methods.candidates import Option
 from krigbox.engine.methods.cluster_weighted import _best_inflation
+from krigbox.engine.methods.ensemble import Candidate, weighted
 from krigbox.engine.methods.local_variance import LocalVariance
 from krigbox.engine.validation.comparison import standings
 
@@ -175,6 +176,31 @@ def test_the_local_variance_is_a_shrunken_mean_of_nearby_squared_scores():
         (fitted.predict(PLACES).sd / plain.predict(PLACES).sd) ** 2, factors(PLACES, prior)
     )
     assert_allclose((fitted.leave_one_out(np.arange(200)).sd / held.sd) ** 2, own(prior))
+
+
+def test_a_fold_takes_its_pilots_factors_and_still_leaves_a_samples_own_score_out():
+    rough = FIELD.with_values(FIELD.values * np.where(FIELD.coordinates[:, 0] > 50, 5, 0.3))
+    method, rows = LocalVariance(OrdinaryKriging(MODEL)), np.arange(70, 200)
+    pilot = method.fit(rough.take(rows))
+    after = method.fit_after(rough, pilot)
+
+    def factors(fitted, own):
+        kriging = OrdinaryKriging(MODEL).fit(fitted.samples)
+        left_out = fitted.leave_one_out(own).sd / kriging.leave_one_out(own).sd
+        return np.r_[fitted.predict(PLACES).sd / kriging.predict(PLACES).sd, left_out]
+
+    assert np.ptp(factors(after, rows)) > 1
+    assert_allclose(factors(after, rows), factors(pilot, rows - 70))
+
+
+@pytest.mark.parametrize("contrast", [1, 4])
+def test_a_glance_at_a_large_survey_finds_the_same_factors(contrast, monkeypatch):
+    field = datasets.field(MODEL, 400)
+    samples = field.with_values(field.values * np.where(field.coordinates[:, 0] > 50, contrast, 1))
+    method = LocalVariance(OrdinaryKriging(MODEL))
+    whole = method.fit(samples).predict(PLACES).sd
+    monkeypatch.setattr(sizes, "SCORE_ALL", 399)
+    assert_allclose(method.fit(samples).predict(PLACES).sd, whole)
 
 
 def test_even_errors_leave_the_variance_alone():

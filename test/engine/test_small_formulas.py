@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
+from scipy.spatial import KDTree
 from shapely.geometry import LineString, Point, Polygon
 
 from krigbox import engine
@@ -21,6 +22,7 @@ from krigbox.engine.kriging.sites import Sites
 from krigbox.engine.methods.around import across_barriers
 from krigbox.engine.methods.cautious import SampledRanges
 from krigbox.engine.methods.space_time import station_levels
+from krigbox.engine.support.arrays import by_place, clumps
 from krigbox.engine.support.projection import unwrapped
 from krigbox.engine.support.remembered import remembered
 from krigbox.engine.support.walls import Walls, enclosed_nodes, segments_of
@@ -221,3 +223,18 @@ def test_a_simulations_trend_is_the_plane():
     samples = replace(datasets.waves(points), values=3 + points @ [0.1, -0.2] + noise)
     fitted = engine.GaussianSimulation(transform="none", trend="linear").fit(samples)
     assert_allclose(fitted.trend(Locations([[0, 0], [50, 10]])), [3, 6], atol=0.02)
+
+
+@pytest.mark.parametrize("axes", [2, 3])
+def test_places_are_ordered_by_their_last_axis_first(axes):
+    points = np.random.default_rng(0).integers(-9, 9, (500, axes)) * 1e3
+    assert_allclose(by_place(points), np.lexsort(points.T))
+
+
+def test_clumps_are_few_and_as_dense_as_the_survey():
+    points = datasets.layout("scattered", 20_000)
+    rows = clumps(points, 2000, 0)
+    spacings = [np.median(KDTree(p).query(p, 2)[0][:, 1]) for p in (points, points[rows])]
+    assert 1600 < len(rows) <= 2000
+    assert spacings[1] == pytest.approx(spacings[0], rel=0.15)
+    assert (np.ptp(points[rows], axis=0) > 70).all()
