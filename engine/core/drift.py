@@ -98,6 +98,16 @@ class Drift:
         return terms if len(self._kept) == terms.shape[1] else terms[:, self._kept]
 
 
+def design_for_fit(samples: Samples, design: Array | None) -> Array:
+    """The terms around which a covariance is fitted.
+
+    That is the constant alone if there are none, or so many that they would leave no residuals.
+    """
+    if design is None or design.shape[1] >= len(samples):
+        return np.ones((len(samples), 1))
+    return design
+
+
 def least_squares_residuals(design: Array, values: Array) -> Array:
     """The values less their ordinary least-squares fit. The first column must be the constant."""
     centred = values - values.mean()

@@ -9,7 +9,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..core.drift import Drift, least_squares_residuals
+from ..core.drift import design_for_fit, least_squares_residuals
 from ..core.method import Note
 from ..core.samples import Samples
 from ..covariance.base import Covariance, Slopes
@@ -43,8 +43,7 @@ class CovarianceFit:
     ) -> tuple[Covariance, tuple[Note, ...]]:
         """The covariance of the residuals from the drift terms in `design`, and no warnings."""
         samples.require_enough()
-        if design is None:
-            design = Drift(samples.without_covariates()).design(samples.locations)
+        design = design_for_fit(samples, design)
         residuals = samples.with_values(least_squares_residuals(design, samples.values))
         start = np.log(self.start)
         form = _Logarithmic(self.build, start, math.log(self.reach))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from ..core import sizes
-from ..core.drift import Drift
+from ..core.drift import design_for_fit
 from ..core.method import Note
 from ..core.samples import Samples
 from ..covariance.experimental import Lags
@@ -105,8 +105,7 @@ class VariogramFit:
         """The variogram of the residuals from the drift terms in `design`, and any warnings."""
         samples.require_enough()
         detrended = design is not None and design.shape[1] > 1
-        if design is None or design.shape[1] >= len(samples):  # which would leave no residuals
-            design = Drift(samples.without_covariates()).design(samples.locations)
+        design = design_for_fit(samples, design)
         units = Standardized(samples, design)
         if units.constant:
             return Variogram(), ()

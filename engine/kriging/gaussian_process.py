@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from ..core import sizes
-from ..core.drift import TRENDS, Drift
+from ..core.drift import TRENDS, Drift, design_for_fit
 from ..core.method import Method, Note
 from ..core.samples import Samples
 from ..covariance.families import practical_range_factor
@@ -97,8 +97,7 @@ class GaussianProcess(Method):
     def _estimate(
         self, samples: Samples, design: Array, estimated: bool
     ) -> tuple[Variogram, tuple[Note, ...]]:
-        if design.shape[1] >= len(samples):  # which would leave no residuals
-            design = design[:, :1]
+        design = design_for_fit(samples, design)
         units = Standardized(samples, design)
         if units.constant:
             return Variogram(), ()

@@ -18,6 +18,7 @@ from krigbox.engine import (
     OrdinaryKriging,
     Samples,
     SimpleKriging,
+    UniversalKriging,
     cross_validate,
 )
 from krigbox.engine.fitting import Likelihood
@@ -160,3 +161,17 @@ def test_a_kernel_that_is_no_covariance_is_refused():
 
     with pytest.raises(KrigboxError, match="not positive definite"):
         OrdinaryKriging(Wrong()).fit(draw(100))
+
+
+@dataclass(frozen=True)
+class Noise(Covariance):
+    nugget: float
+
+    def between(self, points, others):
+        return np.zeros((*points.shape[:-1], others.shape[-2]))
+
+
+def test_a_trend_that_leaves_no_residuals_gives_way_to_a_constant_in_the_fit():
+    samples = Samples([[0, 0], [9, 1], [2, 7]], [10.0, 20.0, 30.0])
+    fitted = UniversalKriging(CovarianceFit(Noise, (1.0,))).fit(samples)
+    assert fitted.covariance.nugget == pytest.approx(samples.values.var(ddof=1), rel=0.02)
