@@ -109,3 +109,10 @@ def test_no_small_patch_is_left_and_large_ones_stay(seed):
     assert np.bincount(patches_of(found).ravel())[1:].min() >= 15
     assert (found[:8, :8] == 2).all()
     assert np.array_equal(found < 0, zones < 0)
+
+
+@pytest.mark.parametrize("transform", ["none", "log"])
+def test_a_polygon_without_parts_has_no_probability(transform):
+    samples = Samples([[0, 0], [9, 1], [2, 7], [8, 8]], [1.0, 2.0, 3.0, 5.0])
+    fitted = Transformed(OrdinaryKriging("0.1 spherical(10)"), transform).fit(samples)
+    assert_allclose(area_averages(fitted, [[[square(2, 2, 4)]], []]).exceedance(0.01), [1, np.nan])

@@ -26,7 +26,7 @@ class Empirical(Prediction):
         return low + (rank - below) * (high - low)
 
     def exceedance(self, threshold: float | Array) -> Array:
-        return (self._values > threshold).mean(axis=0)
+        return np.where(np.isnan(self._values[0]), np.nan, (self._values > threshold).mean(axis=0))
 
     def with_noise(self) -> Prediction:
         return self
