@@ -131,7 +131,7 @@ class FittedStratified(Fitted):
         fits = parallel_map(method.method.fit, sets + [samples] * pools)
         self.models, self._pooled = dict(zip(sound, fits)), fits[-1]
         self.samples = samples if self._pooled.samples.columns else samples.without_covariates()
-        thin = [code for code in range(max(len(method.names), len(members))) if code not in sound]
+        thin = sorted({*range(len(method.names)), *members} - set(sound))
         self.own_notes = self._notes(thin, len(outside), len(members))
 
     def name(self, code: int) -> str:

@@ -183,6 +183,15 @@ def test_each_domain_is_kriged_alone_and_a_thin_one_falls_back():
     assert any("pooled" in note.text and "peat" in note.text for note in fitted.notes)
 
 
+@pytest.mark.parametrize(("first", "thin"), [(100, []), (195, ["10."])])
+def test_only_thin_domains_are_named_whatever_their_codes(first, thin):
+    domains = np.where(np.arange(200) < first, 6, 9)
+    fitted = engine.Stratified(engine.OrdinaryKriging(MODEL)).fit(
+        Samples(FIELD.coordinates, FIELD.values, domains=domains)
+    )
+    assert [note.text.split(": ")[-1] for note in fitted.notes if "pooled" in note.text] == thin
+
+
 def test_a_tree_finds_a_border():
     stepped = FIELD.with_values(FIELD.values + 20 * (FIELD.coordinates[:, 1] > 40))
     found = engine.Stratified().fit(stepped).predict([[50, 38], [50, 42]]).mean
