@@ -18,7 +18,7 @@ from ..fitting import CovarianceFit, VariogramFit
 from ..support.arrays import Array
 from ..support.errors import KrigboxError, require_choice
 from ..support.language import tr
-from ..support.neighbours import check_sectors
+from ..support.neighbours import Sectored, check_sectors
 from .choice import check_search, choose_neighbourhood
 from .fitted import FittedKriging, Nugget, Search
 
@@ -27,7 +27,7 @@ M = TypeVar("M")
 
 
 @dataclass(frozen=True)
-class Kriging(Method):
+class Kriging(Method, Sectored):
     """The settings that all kriging shares.
 
     `variogram` is a variogram, its text, any other covariance, or the settings of a fit.
@@ -41,14 +41,9 @@ class Kriging(Method):
     measurement_error: bool = False
 
     def __post_init__(self) -> None:
-        check_sectors(self._sectors, self.neighbours)
+        check_sectors(self.sectors, self.neighbours)
         if isinstance(self.variogram, str):
             object.__setattr__(self, "variogram", parse_variogram(self.variogram))
-
-    @property
-    def _sectors(self) -> int:
-        """A field of each subclass, where it comes last so that no argument changes its place."""
-        return vars(self)["sectors"]
 
     @property
     def has_leave_one_out(self) -> bool:
@@ -67,7 +62,7 @@ class Kriging(Method):
             choose_neighbourhood,
             neighbours=self.neighbours,
             radius=self.radius,
-            sectors=self._sectors,
+            sectors=self.sectors,
         )
 
     def fit_after(self, samples: Samples, pilot: Fitted) -> Fitted:

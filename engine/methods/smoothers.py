@@ -20,7 +20,7 @@ from ..learning.tuning import Curve, try_values
 from ..support.arrays import Array, diameter, shuffled, slices, spacing
 from ..support.errors import require_choice, require_positive
 from ..support.language import tr
-from ..support.neighbours import Neighbours, check_sectors
+from ..support.neighbours import Neighbours, Sectored, check_sectors
 from ..support.packages import spatial
 from ..support.progress import checkpoint
 
@@ -50,7 +50,7 @@ SMOOTHING_KERNELS: dict[str, Callable[[Array], Array]] = {
 
 
 @dataclass(frozen=True)
-class Smoother(Method):
+class Smoother(Method, Sectored):
     """Has one setting, given or chosen by leave-one-out.
 
     `neighbours` is 0 for all samples. None is all of up to 2,000, and falls to the 64 nearest of
@@ -59,11 +59,6 @@ class Smoother(Method):
 
     neighbours: int | None = None
     exact: ClassVar[bool]
-
-    @property
-    def _sectors(self) -> int:
-        """A field of each subclass, where it comes last so that no argument changes its place."""
-        return vars(self)["sectors"]
 
     @abstractmethod
     def weights(self, distances: Array, setting: float) -> Array:
@@ -74,8 +69,8 @@ class Smoother(Method):
         """The setting's name, and the values to choose from."""
 
     def _fit(self, samples: Samples) -> FittedSmoother:
-        check_sectors(self._sectors, self.neighbours)
-        return FittedSmoother(self, samples.without_covariates(), self._sectors)
+        check_sectors(self.sectors, self.neighbours)
+        return FittedSmoother(self, samples.without_covariates())
 
 
 def _neighbour_count(asked: int | None, count: int) -> int:
@@ -89,13 +84,13 @@ def _neighbour_count(asked: int | None, count: int) -> int:
 class FittedSmoother(Fitted):
     """The setting, and the uncertainty that its leave-one-out errors support."""
 
-    def __init__(self, method: Smoother, samples: Samples, sectors: int) -> None:
+    def __init__(self, method: Smoother, samples: Samples) -> None:
         self.samples, self._method = samples, method
         self._count = _neighbour_count(method.neighbours, len(samples))
         dense = self._count > _MOST_FROM_TREE and method.neighbours is None
         self._search = None
         if self._count < len(samples) and not dense:
-            self._search = Neighbours(samples.coordinates, self._count, None, sectors)
+            self._search = Neighbours(samples.coordinates, self._count, None, method.sectors)
         tried = min(sizes.MOST_FOR_TUNING, 4_000_000 // self._width())
         rows = shuffled(samples.coordinates, 0)[:tried]
         distances, values = self._around(samples.coordinates[rows], rows)

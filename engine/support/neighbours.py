@@ -12,6 +12,15 @@ from .sectors import Sectors
 SECTOR_COUNTS = (1, 4, 8)
 
 
+class Sectored:
+    """A base of methods whose neighbours may be shared among sectors.
+
+    It is no dataclass, so that each method can declare `sectors` as its last field.
+    """
+
+    sectors: int
+
+
 def check_sectors(sectors: int, count: int | None) -> None:
     """Refuse sectors that cannot share `count` neighbours."""
     if sectors not in SECTOR_COUNTS:
