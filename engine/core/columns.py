@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..support.arrays import Array, diameter, spacing
+from ..support.arrays import Array, diameter, first_occurrences, spacing
 from .samples import Samples
 
 
@@ -20,7 +20,7 @@ class Columns:
         keys = self.plan if samples.domains is None else samples.domains[:, None]
         given = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
         by_place = np.lexsort((*self.plan.T, self.levels))
-        tops = by_place[np.sort(np.unique(given[by_place], return_index=True)[1])]
+        tops = by_place[first_occurrences(given[by_place])]
         tops = tops[np.lexsort(self.plan[tops].T)]
         #: Each sample's column from 0, and the place of each column's first sample.
         self.numbers, self.places = np.argsort(given[tops])[given], self.plan[tops]

@@ -9,11 +9,10 @@ import numpy as np
 
 from ..core import sizes
 from ..core.method import Fitted
-from ..core.transforms import Identity
 from ..kriging import FittedKriging
 from ..kriging.problem import Problem, Targets
 from ..kriging.solver import Systems
-from ..methods.transformed import FittedTransformed
+from ..methods.transformed import transform_of
 from ..support.arrays import Array, slices
 from ..support.errors import KrigboxError
 from ..support.language import tr
@@ -54,8 +53,7 @@ def propose_samples(
                 known=len(candidates),
             )
         )
-    kriging, outer = fitted.part(FittedKriging), fitted.find(FittedTransformed)
-    transform = outer.transform if outer else Identity()
+    kriging, transform = fitted.part(FittedKriging), transform_of(fitted)
     now = kriging.predict(region)
     variance = np.maximum(now.sd**2, 1e-300)
     toward, among = _posterior(kriging, candidates, region)

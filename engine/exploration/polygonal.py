@@ -11,10 +11,8 @@ from ..support.arrays import Array, diameter, nearest, search_tree, slices, unit
 from ..support.errors import KrigboxError
 from ..support.language import tr
 from ..support.packages import shapely_geometry, shapely_ops, shapely_prepared, spatial
+from ..support.polygons import Rings
 from ..support.progress import checkpoint
-
-#: A polygon as its outer ring, then its holes.
-Rings = Sequence[Array]
 
 _NODES_PER_SAMPLE, _FEWEST_NODES, _MOST_NODES = 200, 1_000_000, 20_000_000
 

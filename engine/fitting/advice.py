@@ -47,6 +47,11 @@ def few_samples_warning(count: int) -> str:
     )
 
 
+def few_samples_notes(count: int) -> tuple[Note, ...]:
+    """That warning, if it applies."""
+    return (Note(few_samples_warning(count), warning=True),) if count < FEW_SAMPLES else ()
+
+
 def constant_warning() -> str:
     """For values that leave nothing to model."""
     return tr(
@@ -72,10 +77,8 @@ def fit_advice(
     variogram: Variogram, residuals: Samples, gain: float, detrended: bool
 ) -> tuple[Note, ...]:
     """`gain` is the log likelihood of the model above that of uncorrelated values."""
-    notes, some = [], residuals.at_most(sizes.MOST_FOR_ADVICE)
+    notes, some = list(few_samples_notes(len(residuals))), residuals.at_most(sizes.MOST_FOR_ADVICE)
     share, structured = trend_share(some), gain >= _STRUCTURE_GAIN
-    if len(residuals) < FEW_SAMPLES:
-        notes.append(Note(few_samples_warning(len(residuals)), warning=True))
     if not structured and share <= STRONG_TREND:
         notes.append(
             little_left_note() if detrended else Note(no_structure_warning(), warning=True)

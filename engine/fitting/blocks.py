@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..support.arrays import Array, nearest, search_tree, shuffled, slices, tiles
+from ..support.arrays import Array, first_occurrences, nearest, search_tree, shuffled, slices, tiles
 from ..support.progress import checkpoint
 from ..support.remembered import remembered
 
@@ -76,5 +76,4 @@ def _neighbours(tree: object, responses: Array) -> Array:
     own = nearest(tree, responses, 4)[1].T.ravel()
     central = nearest(tree, responses.mean(axis=0, keepdims=True), _CONDITIONS)[1][0]
     candidates = np.concatenate([own, central])
-    first = np.sort(np.unique(candidates, return_index=True)[1])
-    return candidates[first[:_CONDITIONS]]
+    return candidates[first_occurrences(candidates)[:_CONDITIONS]]

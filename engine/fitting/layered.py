@@ -16,6 +16,7 @@ from ..support.arrays import Array, diameter
 from ..support.progress import checkpoint
 from .likelihood import Likelihood
 from .search import Anchored, climb
+from .units import only_rounding
 
 #: The log likelihood that a further structure, another family or a direction must gain.
 _GAIN, _FAMILY_GAIN = 5.0, 2.0
@@ -92,7 +93,7 @@ def fit_layered(
 ) -> Variogram:
     """For x, y, z and thickness, by restricted likelihood. The layers are taken to lie level."""
     residuals = least_squares_residuals(design, samples.values)
-    if residuals.std() <= 1e-13 * np.abs(samples.values).max():
+    if only_rounding(residuals, samples.values):
         return Variogram()
     choice, variance = _Choice(samples.with_values(residuals), design, columns), residuals.var()
     (across, along), first = columns.steps(), "exponential" if family == "auto" else family

@@ -179,3 +179,7 @@ class VariogramFit:
             first = replace(first, scale=float(f"{first.scale:.14g}"))
         nugget = variogram.nugget if self.nugget is None else self.nugget
         return Variogram(nugget, (first, *variogram.structures[1:]))
+
+
+#: One isotropic exponential, for a step that is not worth a choice of model.
+QUICK_FIT = VariogramFit("exponential", anisotropy=False)

@@ -18,6 +18,7 @@ from ..support.linear import diagonals
 from ..support.progress import track
 from .likelihood import Likelihood
 from .search import Anchored, climb
+from .units import only_rounding
 
 #: The log likelihood that each parameter, and the smoother family, must earn.
 _PER_PARAMETER, _FAMILY_GAIN = 1.0, 3.0
@@ -99,7 +100,7 @@ def fit_space_time(
 ) -> tuple[SpaceTimeModel, dict[str, float]]:
     """The likeliest model, and each form's score. `stations` and `dates` add those parts."""
     values = samples.values - samples.values.mean()
-    if values.std() <= 1e-13 * np.abs(samples.values).max():
+    if only_rounding(values, samples.values):
         return SpaceTimeModel("separable", 0.0), {}
     scale = np.r_[np.ones(columns.axis), columns.stretch()]
     stretched = replace(samples, coordinates=samples.coordinates * scale, values=values)

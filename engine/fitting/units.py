@@ -10,6 +10,11 @@ from ..covariance.model import Variogram
 from ..support.arrays import Array, diameter, unit_box
 
 
+def only_rounding(residuals: Array, values: Array) -> bool:
+    """Whether what a drift leaves of the values is no more than their rounding error."""
+    return bool(residuals.std() <= 1e-13 * np.abs(values).max())
+
+
 class Standardized:
     """Least-squares residuals of unit variance, at coordinates of unit diameter."""
 
@@ -17,7 +22,7 @@ class Standardized:
         residuals = least_squares_residuals(design, samples.values)
         spread = float(residuals.std())
         #: Whether the drift leaves nothing but rounding error.
-        self.constant = spread <= 1e-13 * np.abs(samples.values).max()
+        self.constant = only_rounding(residuals, samples.values)
         self.length = diameter(samples.plan) or 1.0
         self.variance = spread**2
         scale, errors = spread or 1.0, samples.errors

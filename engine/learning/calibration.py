@@ -16,7 +16,7 @@ from ..core.distributions import Gaussian, Prediction
 from ..core.drift import Drift
 from ..core.samples import Samples
 from ..covariance import Variogram
-from ..fitting import VariogramFit
+from ..fitting.settings import QUICK_FIT
 from ..kriging.choice import rough_neighbourhood
 from ..kriging.fitted import FittedKriging, Nugget
 from ..support.arrays import Array
@@ -28,7 +28,7 @@ def quick_kriging(
     """Ordinary kriging for variances and trials, by one exponential unless given a model."""
     samples = samples.without_covariates()
     if variogram is None:
-        variogram = VariogramFit("exponential", anisotropy=False).fit(samples)[0]
+        variogram = QUICK_FIT.fit(samples)[0]
     if not variogram.sill and np.ptp(samples.values):
         variogram = Variogram(float(samples.values.var()))
     return FittedKriging(samples, variogram, Drift(samples), rough_neighbourhood, reading)

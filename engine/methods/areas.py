@@ -21,13 +21,13 @@ from ..kriging import FittedKriging
 from ..kriging.everything import AllSamples
 from ..kriging.problem import Targets
 from ..kriging.solver import Systems
-from ..support.arrays import Array, nearest, search_tree, slices, spacing
+from ..support.arrays import Array, first_occurrences, nearest, search_tree, slices, spacing
 from ..support.linear import diagonals, product
 from ..support.packages import linalg, special
 from ..support.parallel import parallel_map
 from ..support.polygons import Rings, area_of, fill
 from ..support.progress import checkpoint
-from .transformed import FittedTransformed
+from .transformed import transform_of
 
 #: A polygon has this many points each way, and more the wider it is beside the range or spacing.
 _FEWEST, _PER_RANGE, _PER_SPACING, _MOST = 7, 40, 4, 30
@@ -70,8 +70,7 @@ def area_averages(fitted: Fitted, polygons: Sequence[Sequence[Rings]]) -> Predic
 class _Averages:
     def __init__(self, fitted: Fitted, most: float) -> None:
         self._most = max(most, _FEWEST)
-        self._kriging, outer = fitted.part(FittedKriging), fitted.find(FittedTransformed)
-        self._transform = outer.transform if outer else Identity()
+        self._kriging, self._transform = fitted.part(FittedKriging), transform_of(fitted)
         self.plain = isinstance(self._transform, Identity)
         points, model = self._kriging.samples.coordinates, self._kriging.variogram
         self._tree, self._nugget = search_tree(points), model.nugget
@@ -109,7 +108,7 @@ class _Averages:
             return kriging.neighbourhood.system
         around = nearest(self._tree, points.mean(axis=0, keepdims=True), _AROUND)[1][0]
         found = np.r_[around, nearest(self._tree, points, _BESIDE_EACH)[1].T.ravel()]
-        members = found[np.sort(np.unique(found, return_index=True)[1])][:_MOST_MEMBERS]
+        members = found[first_occurrences(found)][:_MOST_MEMBERS]
         return Systems(kriging.problem, members[None], kriging.problem.design.shape[1])
 
     def of(self, polygons: Sequence[Sequence[Rings]]) -> Array:

@@ -10,12 +10,12 @@ import numpy as np
 from ..core.columns import Columns
 from ..core.distributions import Prediction
 from ..core.drift import Drift, least_squares_residuals, monomials, polynomial
-from ..core.method import Fitted, Method, Note
+from ..core.method import Fitted, Method
 from ..core.samples import Covariate, Locations, Samples
 from ..covariance import Variogram, parse_variogram
 from ..covariance.families import FAMILIES
 from ..covariance.intervals import Intervals, nodes_of
-from ..fitting.advice import FEW_SAMPLES, few_samples_warning
+from ..fitting.advice import few_samples_notes
 from ..fitting.layered import fit_layered
 from ..kriging import FittedKriging
 from ..kriging.by_column import ByColumn, column_neighbourhood, without_columns
@@ -131,8 +131,8 @@ class FittedKriging3D(Fitted):
         self.kriging = FittedKriging(solid, model, drift, self._search(method.neighbours))
         leans = isinstance(self.kriging.neighbourhood, ByColumn) and self.trend_kind != "none"
         self.estimated, self.own_notes = not given or leans, self.kriging.notes
-        if not given and len(samples) < FEW_SAMPLES:
-            self.own_notes += (Note(few_samples_warning(len(samples)), warning=True),)
+        if not given:
+            self.own_notes += few_samples_notes(len(samples))
 
     def _search(self, neighbours: int | None) -> Search:
         if neighbours and self.columns.sizes.max() == 1:  # without holes, as in gstat

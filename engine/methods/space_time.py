@@ -11,12 +11,12 @@ from ..core import sizes
 from ..core.columns import Columns
 from ..core.distributions import Gaussian, Prediction
 from ..core.drift import Drift
-from ..core.method import Fitted, Method, Note
+from ..core.method import Fitted, Method
 from ..core.samples import FEWEST_SAMPLES, Locations, Samples
 from ..covariance import Variogram
 from ..covariance.space_time import FORMS, SpaceTime, SpaceTimeModel, parse_space_time
-from ..fitting import VariogramFit
-from ..fitting.advice import FEW_SAMPLES, few_samples_warning
+from ..fitting.advice import few_samples_notes
+from ..fitting.settings import QUICK_FIT
 from ..fitting.space_time import fit_space_time
 from ..kriging import FittedKriging, OrdinaryKriging
 from ..kriging.by_column import column_neighbourhood, without_columns
@@ -94,8 +94,8 @@ class FittedSpaceTime(Fitted):
         covariance = SpaceTime(model) if model.terms() else Variogram()
         self.kriging = FittedKriging(samples, covariance, Drift(samples), search)
         self.estimated, self.own_notes = not given or bool(self._levels), self.kriging.notes
-        if not given and len(samples) < FEW_SAMPLES:
-            self.own_notes += (Note(few_samples_warning(len(samples)), warning=True),)
+        if not given:
+            self.own_notes += few_samples_notes(len(samples))
 
     def _less(self, levels: Fitted) -> Samples:
         own = levels.predict(self.columns.places).mean[self.columns.numbers]
@@ -104,7 +104,7 @@ class FittedSpaceTime(Fitted):
     def _fitted(self, method: SpaceTimeKriging, long: bool) -> SpaceTimeModel:
         samples, apart = self.samples, long and method.station_levels
         if apart:
-            kriging = OrdinaryKriging(VariogramFit("exponential", anisotropy=False))
+            kriging = OrdinaryKriging(QUICK_FIT)
             levels = kriging.fit(station_levels(samples, self.columns)).part(FittedKriging)
             samples = self._less(levels)
         model, self.scores = fit_space_time(

@@ -11,7 +11,7 @@ from ..core.distributions import Prediction, back_transformed
 from ..core.method import Fitted, Note, Wrapper
 from ..core.samples import Locations, Samples
 from ..core.transforms import TRANSFORMS, Identity, Transform, fit_transform, inadmissible
-from ..fitting import VariogramFit
+from ..fitting.settings import QUICK_FIT
 from ..kriging import OrdinaryKriging
 from ..support.arrays import Array
 from ..support.errors import KrigboxError, require_choice
@@ -75,6 +75,12 @@ class FittedTransformed(Fitted):
         return self.transform.inverse(self.inner.trend(locations))
 
 
+def transform_of(fitted: Fitted) -> Transform:
+    """The outermost transform in a fit; the identity if it has none."""
+    outer = fitted.find(FittedTransformed)
+    return outer.transform if outer else Identity()
+
+
 def block_refusal() -> str:
     """Why cell averages and a transform do not go together."""
     return tr(
@@ -96,7 +102,7 @@ def choose_transform(samples: Samples) -> str:
         return "none"
     if samples.censored:  # the limits hide the shape, and laboratory values are nearly all skewed
         return kinds[-1]
-    kriging = OrdinaryKriging(VariogramFit("exponential", anisotropy=False))
+    kriging = OrdinaryKriging(QUICK_FIT)
     scores = {}
     for kind in track(kinds):
         held_out = Transformed(kriging, kind).fit(samples).held_out(np.arange(len(samples)))

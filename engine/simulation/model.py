@@ -58,9 +58,7 @@ class GaussianSimulation(Method):
     def __post_init__(self) -> None:
         require_choice("transform", self.transform, TRANSFORM_CHOICES)
         require_choice("trend", self.trend, SIMULATION_TRENDS)
-        require_sill(
-            parse_variogram(self.variogram) if isinstance(self.variogram, str) else self.variogram
-        )
+        require_sill(self._model)
         if not 1 <= self.neighbours <= MOST_NEIGHBOURS:
             raise KrigboxError(
                 tr(
@@ -104,6 +102,13 @@ class GaussianSimulation(Method):
             )
 
     @property
+    def _model(self) -> Model:
+        """`variogram`, with any text parsed."""
+        return (
+            parse_variogram(self.variogram) if isinstance(self.variogram, str) else self.variogram
+        )
+
+    @property
     def has_leave_one_out(self) -> bool:
         return self.trend != "svr"
 
@@ -116,11 +121,7 @@ class GaussianSimulation(Method):
             mean = self.mean
             if mean is None and (scores.censored or self.distribution):
                 mean = scale.level(samples)
-            given = (
-                parse_variogram(self.variogram)
-                if isinstance(self.variogram, str)
-                else self.variogram
-            )
+            given = self._model
             known = given if isinstance(given, Variogram) else None
             tied = scores.censored and not scale.trend  # what a trend leaves has no known variance
             scores = pseudo_measurements(scores, known, mean if tied else None)

@@ -29,6 +29,11 @@ def groups(labels: Array) -> list[Array]:
     return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else []
 
 
+def first_occurrences(values: Array) -> Array:
+    """The index at which each distinct value first stands, in rising order."""
+    return np.sort(np.unique(values, return_index=True)[1])
+
+
 def ragged(counts: Array) -> tuple[Array, Array]:
     """For lists of these lengths, laid end to end: each item's list, and its place in that."""
     which = np.repeat(np.arange(len(counts)), counts)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Array, diameter, nearest, search_tree, unit_box
+from .arrays import Array, diameter, first_occurrences, nearest, search_tree, unit_box
 from .progress import checkpoint
 
 
@@ -16,7 +16,7 @@ def spaced(points: Array, distance: float, order: Array) -> Array:
     keys = np.zeros(len(boxes), dtype=np.int64)
     for column in boxes.T:
         keys = keys * (column.max() + 1) + column
-    candidates = np.sort(np.unique(keys, return_index=True)[1])
+    candidates = first_occurrences(keys)
     early, late = search_tree(scaled[candidates]).query_pairs(reach, output_type="ndarray").T
     kept, open_ = np.zeros(len(candidates), dtype=bool), np.ones(len(candidates), dtype=bool)
     while open_.any():  # the result of taking them one by one, in a few rounds
