@@ -80,14 +80,14 @@ class _Parser:
             if name != "nugget" and name not in FAMILIES:
                 names = ", ".join(["nugget", *FAMILIES])
                 self._fail(tr("Expected a model: {names}.", names=names), name_start)
-            yield start, sill, None if name == "nugget" else self._structure(start, name, 1.0)
+            yield start, sill, None if name == "nugget" else self._structure(start, name)
             if self._skip_space() == len(self.text):
                 return
             sign = -1.0 if signed and self._accept("-") else 1.0
             if sign > 0:
                 self._expect("+", tr("Expected '+' before the next term, or the end of the text."))
 
-    def _structure(self, start: int, family: str, sill: float) -> Structure:
+    def _structure(self, start: int, family: str) -> Structure:
         self._expect("(", tr("Expected '(' and the scale, as in {name}(900).", name=family))
         scale = self._number(tr("Expected the scale, a distance such as 900."))
         shape_name = FAMILIES[family].shape_name
@@ -112,7 +112,7 @@ class _Parser:
             self._fail(tr("A zonal structure needs an azimuth and takes no ratio."), start)
         shape = options.pop(shape_name or "", None)
         return self._built(
-            start, Structure, family=family, sill=sill, scale=scale, shape=shape, **options
+            start, Structure, family=family, sill=1.0, scale=scale, shape=shape, **options
         )
 
     def _built(self, start: int, kind: Any, **fields: Any) -> Any:

@@ -118,19 +118,14 @@ def _sets(places: Array, primary: Array) -> list[Array]:
     return [np.concatenate([rows[one] for one in some])[: 2 * _SET] for some in chosen]
 
 
-def fit_coregionalization(
-    stacked: Samples, names: Sequence[str], step: float, primary: Variogram
+def _start(
+    names: Sequence[str], primary: Variogram, places: Array, primary_places: Array
 ) -> Coregionalization:
-    """For standardized variables, numbered as `Coregional` wants. `primary` is the first's own
-    model.
-
-    The structures are that model's, and one more where it has a single one; their scales are free.
-    """
-    places, kinds = stacked.coordinates[:, :-1], np.rint(stacked.coordinates[:, -1] / step)
+    """Unrelated variables on the primary's structures, and one more if it has fewer than two."""
     structures = [replace(one, sill=1.0) for one in primary.structures]
     reach = structures[0].practical_range if structures else 0.0
     if len(structures) < 2:
-        short = reach > max(diameter(places) / 6, 6 * spacing(places[kinds == 0]))
+        short = reach > max(diameter(places) / 6, 6 * spacing(primary_places))
         structures.append(
             Structure(
                 "exponential",
@@ -142,9 +137,20 @@ def fit_coregionalization(
         : len(structures) + 1
     ]
     shares = 0.6 * own / max(own.sum(), 1e-9) + 0.4 / len(own)
-    start = Coregionalization(
+    return Coregionalization(
         tuple(names), tuple(structures), shares[:, None, None] * np.eye(len(names))
     )
+
+
+def fit_coregionalization(
+    stacked: Samples, names: Sequence[str], step: float, primary: Variogram
+) -> Coregionalization:
+    """For standardized variables, numbered as `Coregional` wants.
+
+    `primary` is the first one's own model. The scales of its structures are fitted again.
+    """
+    places, kinds = stacked.coordinates[:, :-1], np.rint(stacked.coordinates[:, -1] / step)
+    start = _start(names, primary, places, places[kinds == 0])
     sets = _sets(places, kinds == 0)
     design = 1.0 * (kinds[:, None] == np.arange(len(names)))
     likelihood = Likelihood(stacked, design, exact_up_to=2 * _EXACT, subsets=sets)

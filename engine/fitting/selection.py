@@ -23,16 +23,13 @@ NESTING_GAIN = 5.0
 _ROUT = 10.0
 
 
-def starting_models(term: Term, nugget_share: float = 0.2) -> list[Variogram]:
+def starting_models(term: Term) -> list[Variogram]:
     """Guesses from short to long range, in every direction if only the azimuth is free."""
     shape = term.shape or FAMILIES[term.family].default_shape
     factor = practical_range_factor(term.family, shape)
     azimuths = (0.0, 45.0, 90.0, 135.0) if term.azimuth is None and term.ratio else (0.0,)
     return [
-        Variogram(
-            nugget_share,
-            (Structure(term.family, 1 - nugget_share, reach / factor, azimuth, shape=term.shape),),
-        )
+        Variogram(0.2, (Structure(term.family, 0.8, reach / factor, azimuth, shape=term.shape),))
         for reach in (0.03, 0.12, 0.5)
         for azimuth in azimuths
     ]
