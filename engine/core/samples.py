@@ -99,7 +99,7 @@ class Samples:
     `columns` names the covariates, which are numeric unless it says otherwise.
     `errors` are the standard deviations of the measurements, in the units of the values.
     `bounds` is -1 where the truth lies below the value, 1 where above, and 0 for a measurement.
-    `Censored` and `Automatic` use it; any other method takes such a limit for the value.
+    `Censored`, `Automatic` and `IndicatorKriging` use it; other methods take a limit for the value.
     `detours` counts the last coordinates, where those serve the covariance and are no place.
     """
 

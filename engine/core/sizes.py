@@ -18,7 +18,7 @@ ALL_IN_COLUMNS = 1000
 QUICK_ALL_SAMPLES = 400
 #: A fit uses the exact likelihood, and beyond this Vecchia's approximation.
 EXACT_FIT = 300
-#: A fit scores many blocks of samples, and beyond this half as many: a few thousand samples
+#: A fit scores many blocks of samples, and beyond this fewer: a few thousand samples
 #: settle a variogram.
 THOROUGH_FIT = 3000
 #: Beyond this it scores more again, which such a survey needs for its long ranges.
@@ -36,6 +36,7 @@ TOO_FEW_FOR_FOREST = 99
 #: It does not look for a variogram that changes across the map.
 TOO_FEW_FOR_CHANGE = 199
 #: It tries every form of variogram under the two best transforms, and beyond this under the best.
+#: Beyond, it also combines fewer members.
 TWO_SCALES = 300
 #: It tries every transform and form of variogram; beyond, one of each that is chosen first.
 FULL_SEARCH = 3000

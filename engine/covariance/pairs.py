@@ -12,7 +12,7 @@ from ..core.samples import Samples
 from ..support.arrays import Array, nearest, search_tree, shuffled, slices, tiles
 from ..support.packages import spatial
 
-#: Up to this many samples, every pair is counted.
+#: The samples in a group of close neighbours. A tile of all pairs has half as many.
 _GROUP = 256
 
 

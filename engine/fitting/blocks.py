@@ -1,6 +1,6 @@
 """Splits a joint density into small conditional ones (Vecchia, 1988), in blocks.
 
-Samples are put in random order and cut into levels, each three times the size of all before it.
+Samples are put in random order and cut into levels, each twice the size of all before it.
 A block is a compact group from one level, conditioned on its neighbours in earlier levels. Early
 levels are sparse and see long distances; late ones see short distances. Capping the blocks per
 level makes the cost grow only with the logarithm of the sample count.

@@ -129,7 +129,7 @@ def _update(members: Array, products: Array, dimensions: int, degree: int) -> Co
         means[..., place, place] - centres[..., :, None] * centres[..., None, :]
     )
     covariances = axes * np.maximum(extents, _LEAST_EXTENT)[..., None, :] @ axes.swapaxes(-1, -2)
-    inverse = np.linalg.pinv(means[..., :terms, :terms], 1e-10, hermitian=True)  # by SVD
+    inverse = np.linalg.pinv(means[..., :terms, :terms], 1e-10, hermitian=True)
     coefficients = (inverse @ means[..., :terms, -1:])[..., 0]
     noise = means[..., -1, -1] - (coefficients * means[..., :terms, -1]).sum(axis=-1)
     leverage = inverse / np.maximum(mass, 1.0)[..., None, None]

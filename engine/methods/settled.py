@@ -32,7 +32,7 @@ _REACH, _HALVINGS = 4.0, 14
 def settled(fitted: Fitted, pilot: Fitted | None = None) -> Fitted:
     """Transformed kriging, made to settle. A trend or a covariate is left to lead the map.
 
-    It begins to where a settled `pilot` does.
+    With a settled `pilot`, the fall begins at the same variance as in that.
     """
     kriging = fitted.find(FittedKriging)
     plain = kriging and kriging.varies and kriging.problem.design.shape[1] == 1

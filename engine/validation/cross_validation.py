@@ -96,10 +96,10 @@ def cross_validate(
     """Predict each sample from others. `auto` is leave-one-out if that has a closed form.
 
     Otherwise it is k-fold, in which the folds of a large survey take their settings from the other
-    half of it. Every other scheme fits the whole method again in each fold. `fitted`, the method's
-    fit to all the samples, only saves closed-form leave-one-out from repeating it. `map` holds
-    samples out as far from the rest as `places` are from the samples; by default those fill the
-    samples' hull.
+    half of it. `loo` also takes the closed form where there is one. In all other cases the whole
+    method is fitted again in each fold. `fitted`, the method's fit to all the samples, only saves
+    closed-form leave-one-out from repeating it. `map` holds samples out as far from the rest as
+    `places` are from the samples; by default those fill the samples' hull.
     """
     return Trial(method, samples, folds, seed, statistic, confidence).run(scheme, fitted, places)
 
