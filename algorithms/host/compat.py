@@ -134,3 +134,8 @@ def memory_vector_dataset() -> Any:
     """An empty GDAL vector data set. GDAL 3.11 merged its two memory drivers."""
     name = "MEM" if int(gdal.VersionInfo()) >= 3_110_000 else "Memory"
     return gdal.GetDriverByName(name).Create("", 0, 0, 0, gdal.GDT_Unknown)
+
+
+def in_model(context: Any) -> bool:
+    """Whether the run is a step of a model, which only the expression context tells."""
+    return context.expressionContext().hasVariable("model_name")

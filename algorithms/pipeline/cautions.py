@@ -117,7 +117,7 @@ def of_covariates(
             low=ranges.low[index],
             high=ranges.high[index],
         )
-        widened = [] if run.optional(VARIOGRAM) else [tr("The intervals are widened for it.")]
+        widened = [] if run.text(VARIOGRAM) else [tr("The intervals are widened for it.")]
         remedy = (
             tr("Leave NEIGHBOURS blank, sample that ground, or mask it.")
             if ranges.neighbours

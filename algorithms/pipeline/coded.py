@@ -19,13 +19,11 @@ from ..reports.results import Outcome, ShownMap
 from . import cautions, scoring
 from .algorithm import Algorithm
 from .distances import check_ranges
-from .inputs import canvas_of, targets_of
+from .inputs import canvas_of, report_canvas_of, targets_of
 from .mapping import Map, headed, write_maps
 from .models import kriging_settings
 from .outputs import save_report
 from .run import Run
-
-_REPORT_CELLS = 160
 
 
 class CodedInterpolator(Algorithm):
@@ -77,7 +75,7 @@ class CodedInterpolator(Algorithm):
         if run.wants(*(one for one in self.files if isinstance(one, RasterOutput))):
             canvas = canvas_of(run, survey)
         elif run.wants(maps.OUTPUT_REPORT):
-            canvas = canvas_of(run, survey).coarsened(_REPORT_CELLS)
+            canvas = report_canvas_of(run, survey)
         with stage(0.02, 0.3):
             outcome = Outcome(survey, method.fit(survey.samples), self.key, canvas, 90.0, "none")
         outcome.title = self.title
@@ -91,8 +89,7 @@ class CodedInterpolator(Algorithm):
             self._draw(run, outcome)
         with stage(0.93, 1.0):
             self.finish(run, outcome, found)
-            run.verdict = " ".join(outcome.verdict)
-            run.log.mention(run.verdict)
+            run.conclude(outcome.verdict)
             if run.wants(maps.OUTPUT_REPORT):
                 run.log.announce(tr("Writing the report"))
                 save_report(run, self.report(run, outcome))

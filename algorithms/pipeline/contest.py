@@ -15,7 +15,7 @@ from ...engine.validation.comparison import standings
 from ..parameters import maps
 from ..parameters.samples import SEED
 from ..reading.targets import Targets
-from ..reports.results import Contestant
+from ..reports.results import Contestant, by_rank
 from .catalogue import OPEN_TO_COVARIATES, Entry
 from .run import Run
 from .scoring import cross_validations, score_targets, trial_of
@@ -93,5 +93,5 @@ def rank(contestants: list[Contestant], score: str) -> list[Contestant]:
             finished, standings([one.validations[scheme] for one in finished], score)
         ):
             one.standings[scheme] = standing
-    finished.sort(key=lambda one: one.standings["map" if "map" in schemes else schemes[0]].rank)
-    return finished + [one for one in contestants if not one.validations]
+    ranked = by_rank(finished, "map" if "map" in schemes else schemes[0])
+    return ranked + [one for one in contestants if not one.validations]

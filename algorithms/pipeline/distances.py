@@ -26,7 +26,7 @@ def unit_of(survey: Survey) -> str:
 
 def _given(run: Run) -> Iterator[tuple[str, float, float]]:
     """Each range's parameter, its value, and the practical range that it stands for."""
-    if text := (run.optional(VARIOGRAM) or "").strip():
+    if text := run.text(VARIOGRAM):
         ranges = [s.practical_range for s in parse_variogram(text).structures]
         if ranges and parse_variogram(text).has_sill:
             yield tr("The range in VARIOGRAM"), max(ranges), max(ranges)

@@ -21,6 +21,8 @@ from ..reading.targets import Targets, read_locations
 from ..writing.rasters import require_capable
 from .run import Run
 
+_REPORT_CELLS = 160
+
 
 def parsing_of(run: Run) -> Parsing:
     """The run's rules for text values."""
@@ -102,6 +104,11 @@ def canvas_of(run: Run, survey: Survey, most_cells: int = MOST_CELLS) -> Canvas:
         if isinstance(output, RasterOutput) and (address := run[output]):
             require_capable(address, canvas.grid, 1, run.staging)
     return canvas
+
+
+def report_canvas_of(run: Run, survey: Survey) -> Canvas:
+    """A coarse grid, for a run whose only maps are those of its report."""
+    return canvas_of(run, survey).coarsened(_REPORT_CELLS)
 
 
 def targets_of(run: Run, survey: Survey, carried: Sequence[str] = ()) -> Targets | None:

@@ -25,18 +25,15 @@ from ..reading.targets import Targets
 from ..reports.interpolation import interpolation_report
 from ..reports.page import Page
 from ..reports.results import Outcome
-from ..writing.metrics import METRIC_COLUMNS, metric_row
 from . import cautions, scoring
 from .algorithm import Algorithm
 from .barriers import barriers_of
 from .distances import check_ranges
-from .inputs import canvas_of, censored_survey_of, targets_of
-from .outputs import save_report, save_table, units_of
+from .inputs import canvas_of, censored_survey_of, report_canvas_of, targets_of
+from .outputs import save_metrics, save_report, units_of
 from .run import Run
 from .screening import for_field_data, screen
 from .surfaces import RASTERS, Surface, map_surfaces, require_threshold, surfaces
-
-_REPORT_CELLS = 160
 
 
 class Interpolator(Algorithm):
@@ -117,7 +114,7 @@ class Interpolator(Algorithm):
             survey.covariates.require_rasters()
             return canvas_of(run, survey)
         if run.wants(maps.OUTPUT_REPORT) and not survey.covariates.fields:
-            return canvas_of(run, survey).coarsened(_REPORT_CELLS)
+            return report_canvas_of(run, survey)
         return None
 
     def execute(self, run: Run) -> None:
@@ -151,8 +148,7 @@ class Interpolator(Algorithm):
         outcome.validations += validations[1:]
         with stage(0.93, 1.0):
             scoring.write_validation_points(run, screening, next(iter(validations), None))
-            rows = [metric_row(label, one) for one in outcome.validations]
-            save_table(run, maps.OUTPUT_METRICS, METRIC_COLUMNS, rows)
+            save_metrics(run, outcome)
             self.add_results(run, outcome)
             if run.wants(maps.OUTPUT_REPORT):
                 run.log.announce(tr("Writing the report"))

@@ -41,7 +41,7 @@ from .run import Run
 
 def read_variogram(run: Run, survey: Survey, lags: Lags | None = None) -> Variogram | VariogramFit:
     """The user's own model, or the settings for fitting one."""
-    text = (run.optional(VARIOGRAM) or "").strip()
+    text = run.text(VARIOGRAM)
     if text:
         variogram = parse_variogram(text)
         if any(one.solid for one in variogram.structures):

@@ -12,15 +12,17 @@ from ...engine.support.arrays import Array
 from ...engine.support.language import tr
 from ..host import compat
 from ..host.address import Address
-from ..parameters.maps import OUTPUT_REPORT, UNITS
+from ..parameters.maps import OUTPUT_METRICS, OUTPUT_REPORT, UNITS
 from ..parameters.outputs import VectorOutput
 from ..parameters.samples import FIELD, INPUT
 from ..reading.canvas import Sheet
 from ..reading.features import Points
 from ..reports.page import Page
+from ..reports.results import Outcome
 from ..writing.failures import unwritable
 from ..writing.grouping import Group
 from ..writing.loading import Delivery
+from ..writing.metrics import METRIC_COLUMNS, metric_row
 from ..writing.rasters import RasterFile, holds_double_precision
 from ..writing.sinks import REGENERATE_KEY, fields_of, fill_sink, keeps_geometry, write_table
 from ..writing.styles import Style
@@ -43,7 +45,7 @@ def title_of(run: Run) -> str:
 
 def units_of(run: Run) -> str:
     """The unit of the values, if the user gave one."""
-    return (run.optional(UNITS) or "").strip()
+    return run.text(UNITS)
 
 
 def group_of(run: Run) -> Group:
@@ -67,6 +69,12 @@ def save_table(
     if address := run[output]:
         kind = _GEOMETRIES.get(output.kind, compat.WKB_NONE)
         _save(run, output, address, plain_table(columns, rows, kind, shapes, crs), style)
+
+
+def save_metrics(run: Run, outcome: Outcome) -> None:
+    """Write a row for each of its validations. Does nothing if skipped."""
+    rows = [metric_row(outcome.label, one) for one in outcome.validations]
+    save_table(run, OUTPUT_METRICS, METRIC_COLUMNS, rows)
 
 
 def save_points(

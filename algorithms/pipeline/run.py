@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar, cast
 
 from ..host.address import Address
+from ..host.compat import in_model
 from ..host.layers import Origin
 from ..host.log import Log
 from ..parameters.kinds import Parameter
@@ -37,7 +38,7 @@ class Run:
         self.context: Any = None
         #: In a model, the layers that its steps have made or read so far; else None.
         self.model_layers: list[Origin] | None = None
-        if context.expressionContext().hasVariable("model_name"):
+        if in_model(context):
             layers = context.temporaryLayerStore().mapLayers().values()
             self.model_layers = [Origin.of(layer) for layer in layers]
         self._read = {
@@ -65,6 +66,10 @@ class Run:
         """The value of a parameter that this algorithm may not have."""
         return self[parameter] if parameter.name in self._read else None
 
+    def text(self, parameter: Parameter[str]) -> str:
+        """Free text without its outer spaces; empty if the algorithm has no such parameter."""
+        return (self.optional(parameter) or "").strip()
+
     def arguments(self, *parameters: Parameter[Any]) -> dict[str, Any]:
         """Values by lower-case name, for an engine class whose settings are called the same."""
         return {parameter.name.lower(): self[parameter] for parameter in parameters}
@@ -72,6 +77,11 @@ class Run:
     def wants(self, *outputs: Destination) -> bool:
         """Whether any of these outputs is to be written."""
         return any(self.optional(output) for output in outputs)
+
+    def conclude(self, sentences: Sequence[str]) -> None:
+        """Log the verdict on the map, and keep it for a print layout."""
+        self.verdict = " ".join(sentences)
+        self.log.mention(self.verdict)
 
     def give(self, name: str, value: float | str | None) -> None:
         """Return a number or text; a number that is not finite as null."""

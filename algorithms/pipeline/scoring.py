@@ -33,6 +33,7 @@ from .ground import mapped_places
 from .outputs import save_points, units_of
 from .run import Run
 from .screening import Screening
+from .surfaces import probability
 
 
 def trial_of(run: Run, method: Method, samples: Samples) -> Trial:
@@ -113,8 +114,7 @@ def validate(
         *on_distances(found, survey.space.unit),
         *on_outliers(found[-1], sound),
     ]
-    run.verdict = " ".join(outcome.verdict)
-    run.log.mention(run.verdict)
+    run.conclude(outcome.verdict)
     _warn_if_useless(run, survey.samples, found[0], found[-1], sound)
     return found
 
@@ -169,9 +169,7 @@ def write_targets(run: Run, targets: Targets, prediction: Prediction) -> None:
     lower, upper = prediction.interval(run[maps.CONFIDENCE])
     columns = {"predicted": predicted, "sd": prediction.sd, "lower": lower, "upper": upper}
     if maps.OUTPUT_PROBABILITIES in run and (level := run[maps.THRESHOLD]) is not None:
-        columns["probability"] = abs(
-            (run[maps.PROBABILITY_OF] == "below") - prediction.exceedance(level)
-        )
+        columns["probability"] = probability(run, prediction, level)
     style = graduated_style("predicted", predicted, units_of(run))
     save_points(run, maps.OUTPUT_POINTS, targets.points, columns, style)
 

@@ -48,12 +48,8 @@ class Screening:
         return Confined(method) if self.confines else method
 
 
-def _given_variogram(run: Run) -> str:
-    return (run.optional(VARIOGRAM) or "").strip()
-
-
 def _given_model(run: Run) -> bool:
-    return bool(_given_variogram(run) or (run.optional(COREGIONALIZATION) or "").strip())
+    return bool(run.text(VARIOGRAM) or run.text(COREGIONALIZATION))
 
 
 def screen(
@@ -91,7 +87,7 @@ def censored(run: Run, method: Method, survey: Survey, transform: str) -> Method
     """The method, able to take the survey's limits."""
     if not survey.samples.censored or isinstance(method, (Automatic, IndicatorKriging)):
         return method
-    text = _given_variogram(run)
+    text = run.text(VARIOGRAM)
     return Censored(method, transform, parse_variogram(text) if text else None)
 
 
@@ -100,7 +96,7 @@ def for_field_data(
 ) -> Method:
     """The method under all the run's rules. `neighbours` is the number that a local trend has."""
     method = censored(run, method, screening.used, transform)
-    if screening.used.samples.columns and not _given_variogram(run):
+    if screening.used.samples.columns and not run.text(VARIOGRAM):
         method = Cautious(method, neighbours)
     return bounded(run, screening.confined(method))
 

@@ -51,7 +51,7 @@ def _one(run: Run, source: VectorSource, name: str, primary: Survey) -> Samples:
     survey = read_survey(
         source, replace(settings_for(run, name), weight="", error="", flags=""), log
     )
-    crs = source.crs if source.crs.isValid() else primary.space.crs
+    crs = primary.space.crs_of(source)
     samples = replace(survey.samples, coordinates=primary.space.cartesian(survey.points.xy, crs))
     places = primary.samples.coordinates
     if np.linalg.norm(samples.coordinates - places.mean(axis=0), axis=1).min() > 2 * diameter(
@@ -62,7 +62,7 @@ def _one(run: Run, source: VectorSource, name: str, primary: Survey) -> Samples:
         )
     outliers, rule = find_outliers(samples), run[OUTLIERS]
     if outliers.any() and rule != "keep":
-        removes = rule == "remove" or not run[COREGIONALIZATION].strip()
+        removes = rule == "remove" or not run.text(COREGIONALIZATION)
         log.warn(
             tr(
                 "{count} value(s) are outliers ({examples}), and are {done}. Check them, and "

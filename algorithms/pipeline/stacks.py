@@ -26,7 +26,6 @@ from ..reports.page import Page
 from ..reports.results import Outcome
 from ..reports.stacks import Stack
 from ..reports.validation import on_distances, verdict
-from ..writing.metrics import METRIC_COLUMNS, metric_row
 from ..writing.preview import values_of
 from ..writing.rasters import require_capable
 from . import cautions, scoring
@@ -34,7 +33,7 @@ from .algorithm import Algorithm
 from .ground import mapped_places
 from .inputs import canvas_of, targets_of
 from .mapping import MapWriter
-from .outputs import save_report, save_table, units_of
+from .outputs import save_metrics, save_report, units_of
 from .run import Run
 from .screening import bounded, screen
 from .surfaces import RASTERS, described, require_threshold, surfaces
@@ -105,7 +104,7 @@ class StackedInterpolator(Algorithm):
 
     def execute(self, run: Run) -> None:
         require_threshold(run)
-        if run[kriging.VARIOGRAM].strip() and run[maps.TRANSFORM] == "auto":
+        if run.text(kriging.VARIOGRAM) and run[maps.TRANSFORM] == "auto":
             raise KrigboxError(
                 tr("A given model is in the units of one transform. Choose that transform.")
             )
@@ -135,8 +134,7 @@ class StackedInterpolator(Algorithm):
                 _draw(run, outcome, canvas, stack)
         with stage(0.93, 1.0):
             scoring.write_validation_points(run, screening, next(iter(rows), None))
-            table = [metric_row(self.key, one) for one in outcome.validations]
-            save_table(run, maps.OUTPUT_METRICS, METRIC_COLUMNS, table)
+            save_metrics(run, outcome)
             if run.wants(maps.OUTPUT_REPORT):
                 run.log.announce(tr("Writing the report"))
                 save_report(run, self.report(run, outcome, stack))
@@ -175,8 +173,7 @@ class StackedInterpolator(Algorithm):
             *on_distances(rows, flat.space.unit),
             *(text for one in more for text in verdict(one, outcome.confidence, outcome.units)[:1]),
         ]
-        run.verdict = " ".join(outcome.verdict)
-        run.log.mention(run.verdict)
+        run.conclude(outcome.verdict)
         return [*rows, *more]
 
 

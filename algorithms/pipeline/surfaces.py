@@ -58,6 +58,12 @@ def require_threshold(run: Run) -> None:
         )
 
 
+def probability(run: Run, prediction: Prediction, level: float) -> Array:
+    """That of a value on the side of `level` that the run asks for."""
+    above = prediction.exceedance(level)
+    return abs(1 - above if run[maps.PROBABILITY_OF] == "below" else above)
+
+
 def surfaces(run: Run, fitted: Fitted) -> list[Surface]:
     """The rasters that are asked for, and those that the report shows."""
     statistic, level = run[maps.STATISTIC], run[maps.THRESHOLD]
@@ -85,7 +91,7 @@ def surfaces(run: Run, fitted: Fitted) -> list[Surface]:
             if below
             else tr("probability above {level:g}", level=level or 0.0),
             "probability",
-            lambda p, _: abs(below - p.exceedance(level or 0.0)),
+            lambda p, _: probability(run, p, level or 0.0),
         ),
         # Adding zero times the prediction gives the trend the same NoData cells.
         Surface(

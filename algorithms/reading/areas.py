@@ -37,7 +37,7 @@ def read_areas(source: VectorSource, survey: Survey, log: Log) -> Areas:
     """Parts that overlap count once."""
     space = survey.space
     space.require_plane()
-    crs = source.crs if source.crs.isValid() else space.crs
+    crs = space.crs_of(source)
     curved = crs.isGeographic() or not same_crs(crs, space.crs)
     parts: list[list[Rings]] = []
     for feature in source.features([]):

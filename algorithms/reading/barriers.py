@@ -40,7 +40,7 @@ def _rings(polygons: Polygons | None, space: Space) -> list[Array]:
 def _lines(source: VectorSource | None, space: Space) -> list[Array]:
     if source is None:
         return []
-    crs, lines = source.crs if source.crs.isValid() else space.crs, []
+    crs, lines = space.crs_of(source), []
     for feature in source.features([]):
         checkpoint()
         geometry = feature.geometry()

@@ -71,7 +71,7 @@ class Polygons:
             field,
         )
         index = field_index(source, field) if field else None
-        own = source.crs if source.crs.isValid() else space.crs
+        own = space.crs_of(source)
         codes: dict[str, int] = {}
         self.parts: list[tuple[int, Rings]] = []
         for feature in source.features([] if index is None else [index]):

@@ -12,6 +12,7 @@ from ...engine.support.arrays import Array
 from ...engine.support.errors import KrigboxError
 from ...engine.support.language import tr
 from ...engine.support.projection import LocalFrame, unwrapped
+from ..host.layers import VectorSource
 from .crs import degrees_per_unit, ellipsoid_axes, same_crs, transform_points
 from .distortion import Distortion
 
@@ -54,6 +55,10 @@ class Space:
                     "projected CRS."
                 )
             )
+
+    def crs_of(self, source: VectorSource) -> Any:
+        """Another layer's CRS; that of the samples if it has none."""
+        return source.crs if source.crs.isValid() else self.crs
 
     def cartesian(self, xy: Array, crs: Any = None) -> Array:
         """Engine coordinates of points in `crs`, by default that of the samples."""

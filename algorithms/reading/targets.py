@@ -40,7 +40,7 @@ def read_locations(
     points = read_points(source, [*filter(None, [field]), *carried, *survey.covariates.fields])
     check_degrees(points)
     space = survey.space
-    crs = source.crs if source.crs.isValid() else space.crs
+    crs = space.crs_of(source)
     locations = Locations(
         space.cartesian(points.xy, crs),
         survey.covariates.at(points, crs),

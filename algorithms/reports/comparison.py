@@ -7,7 +7,7 @@ import numpy as np
 from ...engine.support.language import tr
 from . import plots
 from .page import Page, number
-from .results import Contestant
+from .results import Contestant, by_rank
 from .validation import (
     column_key,
     draw_agreement,
@@ -29,9 +29,7 @@ def comparison_report(ranked: list[Contestant], score: str, unit: str) -> Page:
     if crossed and repeats_first_row(crossed[-1], len(crossed)):
         schemes.remove(crossed[0].scheme)
     for scheme in schemes:
-        finished = sorted(
-            (one for one in ranked if one.validations), key=lambda one: one.standings[scheme].rank
-        )
+        finished = by_rank(ranked, scheme)
         _summary(page, finished, scheme, score)
         if scheme == "map" and (reasons := on_distances(crossed, unit)):
             page.lead(*reasons)

@@ -57,10 +57,14 @@ def number(value: float, digits: int = 4) -> str:
     return f"{float(f'{value:.{digits}g}'):.{max(digits, 9)}g}"
 
 
+def no_formula(text: str) -> str:
+    """Text for a figure, where a dollar sign would start a formula."""
+    return text.replace("\\", "∖").replace("$", r"\$")
+
+
 def literal(text: str) -> str:
-    """A user's text as a label in a figure, where a dollar sign would start a formula."""
-    short = text if len(text) <= 28 else text[:27] + "…"
-    return short.replace("\\", "∖").replace("$", r"\$").lstrip("_")
+    """A user's text as a short label in a figure. A legend would skip a leading underscore."""
+    return no_formula(text if len(text) <= 28 else text[:27] + "…").lstrip("_")
 
 
 class Page:

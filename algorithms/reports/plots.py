@@ -13,7 +13,7 @@ from ...engine.support.language import tr
 from ...engine.support.packages import LazyModule, special
 from ..writing.colours import class_colours, colours, stop_labels, stops
 from ..writing.preview import Preview
-from .page import literal
+from .page import literal, no_formula
 
 MAIN, ACCENT, MUTED = "#2c728e", "#d9622b", "#7a8591"
 MOST_DOTS = 5000
@@ -37,7 +37,7 @@ def as_map(axes: Any, title: str = "", latitude: float = 0.0) -> None:
     axes.set_aspect(1 / max(math.cos(math.radians(latitude)), 0.2))
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.locator_params(nbins=4)
-    axes.set_title(title.replace("\\", "∖").replace("$", r"\$"), fontsize=10)
+    axes.set_title(no_formula(title), fontsize=10)
 
 
 class Shading:

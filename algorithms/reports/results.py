@@ -86,3 +86,9 @@ class Contestant:
     fitted: Fitted | None = None
     seconds: float = 0.0
     note: str = ""
+
+
+def by_rank(contestants: list[Contestant], scheme: str) -> list[Contestant]:
+    """Those that finished, from the best in that validation."""
+    finished = (one for one in contestants if one.validations)
+    return sorted(finished, key=lambda one: one.standings[scheme].rank)

@@ -17,13 +17,13 @@ from ..pipeline.algorithm import Algorithm
 from ..pipeline.distances import check_ranges
 from ..pipeline.inputs import censored_survey_of
 from ..pipeline.models import kriging_settings
-from ..pipeline.outputs import save_features, save_report, save_table, units_of
+from ..pipeline.outputs import save_features, save_metrics, save_report, units_of
 from ..pipeline.run import Run
 from ..pipeline.screening import censored, screen
+from ..pipeline.surfaces import probability
 from ..reading.areas import read_areas
 from ..reports.areas import areas_report
 from ..reports.results import Outcome
-from ..writing.metrics import METRIC_COLUMNS, metric_row
 from ..writing.styles import graduated_style
 from ..writing.tables import polygon_table
 
@@ -104,16 +104,10 @@ class AreaAveragesAlgorithm(Algorithm):
         columns = {"predicted": found.mean, "sd": found.sd, "lower": lower, "upper": upper}
         columns["total"] = found.mean * areas.sizes
         if (level := run[THRESHOLD]) is not None:
-            chance = found.exceedance(level) + 0 * found.mean
-            columns["probability"] = abs((run[maps.PROBABILITY_OF] == "below") - chance)
+            columns["probability"] = probability(run, found, level) + 0 * found.mean
         style = graduated_style("predicted", found.mean, outcome.units, compat.POLYGON_GEOMETRY)
         save_features(run, OUTPUT, polygon_table(run[AREAS], columns), style)
-        save_table(
-            run,
-            maps.OUTPUT_METRICS,
-            METRIC_COLUMNS,
-            [metric_row(self.key, one) for one in outcome.validations],
-        )
+        save_metrics(run, outcome)
         if run.wants(maps.OUTPUT_REPORT):
             with stage(0.93, 1.0):
                 save_report(

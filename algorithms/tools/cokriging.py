@@ -60,7 +60,7 @@ class CokrigingAlgorithm(Interpolator):
             raise KrigboxError(
                 tr("SECONDARY_FIELDS is blank. Name the fields that help, or use ordinary kriging.")
             )
-        if run[kriging.COREGIONALIZATION].strip() and run[maps.TRANSFORM] == "auto":
+        if run.text(kriging.COREGIONALIZATION) and run[maps.TRANSFORM] == "auto":
             raise KrigboxError(
                 tr(
                     "A given model is in the units of one transform, so the transform cannot be "
@@ -73,7 +73,7 @@ class CokrigingAlgorithm(Interpolator):
         method = Cokriging(
             secondary_samples(run, source, run[SECONDARY_FIELDS], survey),
             survey.field,
-            run[kriging.COREGIONALIZATION].strip() or None,
+            run.text(kriging.COREGIONALIZATION) or None,
             run[NEIGHBOURS],
             survey.samples.coordinates,
             VariogramFit(anisotropy=run[kriging.ANISOTROPY]),

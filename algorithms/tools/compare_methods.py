@@ -28,7 +28,7 @@ from ..pipeline.screening import screen
 from ..reading.canvas import Canvas
 from ..reading.survey import Survey
 from ..reports.comparison import comparison_report
-from ..reports.results import Contestant
+from ..reports.results import Contestant, by_rank
 from ..writing.metrics import METRIC_COLUMNS, metric_row
 
 _LABELS = {key: entry.label for key, entry in CATALOGUE.items()}
@@ -179,9 +179,7 @@ def _maps(run: Run, folder: Address, keys: list[str], reference: str) -> list[Ma
 def _rows(ranked: list[Contestant]) -> list[list[Any]]:
     rows = []
     for scheme in ranked[0].validations:
-        for one in sorted(
-            (c for c in ranked if c.validations), key=lambda c: c.standings[scheme].rank
-        ):
+        for one in by_rank(ranked, scheme):
             place = one.standings[scheme]
             row = metric_row(one.key, one.validations[scheme])
             rows.append(

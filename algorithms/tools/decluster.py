@@ -48,7 +48,7 @@ from ..reading.features import HEIGHT
 from ..reading.polygons import polygon_geometry
 from ..reading.survey import Survey
 from ..reports.declustering import declustering_report
-from ..writing.statistics import STATISTIC_COLUMNS, statistic_row
+from ..writing.statistics import STATISTIC_COLUMNS, statistic_rows
 from ..writing.styles import graduated_style
 
 
@@ -87,11 +87,7 @@ class DeclusterAlgorithm(Algorithm):
         run.give(MEAN.name, summary.mean)
         run.give(VARIANCE.name, summary.variance)
         scales = {"raw": samples, "declustered": replace(samples, weights=weights)}
-        rows = [
-            statistic_row(name, scale, own.take(members))
-            for name, members in {"all": np.arange(len(samples)), **domains}.items()
-            for scale, own in scales.items()
-        ]
+        rows = statistic_rows(scales, domains)
         style = graduated_style("weight", weights)
         save_points(run, OUTPUT, survey.points, {"weight": weights}, style)
         save_table(run, OUTPUT_TABLE, STATISTIC_COLUMNS, rows)

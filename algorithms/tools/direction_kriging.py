@@ -29,7 +29,7 @@ from ..parameters.outputs import RasterOutput
 from ..pipeline.coded import CodedInterpolator
 from ..pipeline.inputs import read, settings_for
 from ..pipeline.mapping import Map
-from ..pipeline.outputs import save_points, save_table
+from ..pipeline.outputs import save_metrics, save_points
 from ..pipeline.run import Run
 from ..pipeline.scoring import give_scores
 from ..reading.replicates import merged_by
@@ -39,7 +39,6 @@ from ..reports.coded import direction_report
 from ..reports.page import Page
 from ..reports.results import Outcome
 from ..reports.validation import on_distances, verdict
-from ..writing.metrics import METRIC_COLUMNS, metric_row
 from ..writing.styles import arrow_style, error_style
 
 FIELD = replace(
@@ -194,12 +193,7 @@ class DirectionKrigingAlgorithm(CodedInterpolator):
             as_angles(one, _period(run), outcome.confidence) for one in outcome.validations
         ]
         held = [one for one in outcome.validations if one.scheme != "targets"]
-        save_table(
-            run,
-            maps.OUTPUT_METRICS,
-            METRIC_COLUMNS,
-            [metric_row(self.key, one) for one in outcome.validations],
-        )
+        save_metrics(run, outcome)
         if targets:
             columns = {"predicted": targets[1].mean, "sd": targets[1].sd}
             if self._speeds:

@@ -23,7 +23,7 @@ from ..pipeline.run import Run
 from ..reading.domains import domain_rows
 from ..reading.survey import Survey
 from ..reports.exploration import exploration_report
-from ..writing.statistics import STATISTIC_COLUMNS, statistic_row
+from ..writing.statistics import STATISTIC_COLUMNS, statistic_rows
 from ..writing.styles import categorized_style, marked
 
 DOMAIN_FIELD = Field(
@@ -80,11 +80,7 @@ class ExploreAlgorithm(Algorithm):
             "raw": found.samples,
             **({found.kind: found.transformed} if found.kind != "none" else {}),
         }
-        rows = [
-            statistic_row(name, scale, samples.take(members))
-            for name, members in {"all": np.arange(len(survey.samples)), **domains}.items()
-            for scale, samples in scales.items()
-        ]
+        rows = statistic_rows(scales, domains)
         save_table(run, OUTPUT_TABLE, STATISTIC_COLUMNS, rows)
         flags = self._flag(run, survey, found)
         if run.wants(maps.OUTPUT_REPORT):

@@ -17,7 +17,7 @@ from ..parameters.samples import BELOW_LIMIT, READING
 from ..pipeline.interpolator import Interpolator
 from ..pipeline.models import kriging_settings
 from ..pipeline.run import Run
-from ..pipeline.surfaces import Surface
+from ..pipeline.surfaces import Surface, probability
 from ..reading.survey import Survey
 from ..reports.page import Page
 from ..reports.results import Outcome
@@ -96,14 +96,13 @@ class IndicatorKrigingAlgorithm(Interpolator):
 
     def more_surfaces(self, run: Run, outcome: Outcome) -> list[Surface]:
         levels = outcome.fitted.part(FittedIndicatorKriging).thresholds.tolist()
-        below = run[maps.PROBABILITY_OF] == "below"
-        side = tr("below") if below else tr("above")
+        side = tr("below") if run[maps.PROBABILITY_OF] == "below" else tr("above")
         names = [tr("probability {side} {level:.10g}", side=side, level=one) for one in levels]
         surface = Surface(
             OUTPUT_PROBABILITIES,
             names[0],
             "probability",
-            lambda p, _: np.array([abs(below - p.exceedance(one)) for one in levels]),
+            lambda p, _: np.array([probability(run, p, one) for one in levels]),
             names,
         )
         level, shown = run[maps.THRESHOLD], run.wants(maps.OUTPUT_REPORT)

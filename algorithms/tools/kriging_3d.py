@@ -218,7 +218,7 @@ class Kriging3DAlgorithm(StackedInterpolator):
         return np.hstack([plan, _middle_and_thickness(_ends(run, points))])
 
     def method(self, run: Run) -> Method:
-        text = run[VARIOGRAM].strip()
+        text = run.text(VARIOGRAM)
         named = run.arguments(TREND, NEIGHBOURS, MODEL, kriging.ANISOTROPY)
         return Kriging3D(parse_variogram(text) if text else None, **named)
 

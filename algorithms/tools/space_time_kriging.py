@@ -125,7 +125,7 @@ class SpaceTimeKrigingAlgorithm(StackedInterpolator):
     def survey(self, run: Run) -> Survey:
         name, stations = run[TIME_FIELD], run[STATION_FIELD]
         survey = read(run, replace(settings_for(run, carried=[name, stations]), duplicates=None))
-        if text := run[VARIOGRAM].strip():
+        if text := run.text(VARIOGRAM):
             model = parse_space_time(text)
             survey.space.require_plane(not (model.space.isotropic and model.stations.isotropic))
         items, code = survey.points.columns[name].tolist(), run[samples.MISSING_VALUE]
@@ -186,7 +186,7 @@ class SpaceTimeKrigingAlgorithm(StackedInterpolator):
 
     def method(self, run: Run) -> Method:
         text, named = (
-            run[VARIOGRAM].strip(),
+            run.text(VARIOGRAM),
             run.arguments(NEIGHBOURS, FORM, STATION_LEVELS, DATE_MEANS),
         )
         return SpaceTimeKriging(parse_space_time(text) if text else None, **named)
@@ -203,7 +203,7 @@ class SpaceTimeKrigingAlgorithm(StackedInterpolator):
             return []
         method = self.wrapped(run, SpaceTimeKriging(fitted.model, run[NEIGHBOURS]), outcome.survey)
         found = trial_of(run, method, outcome.survey.samples).run("kfold")
-        return [replace(found, scheme="dates", refit=bool(run[VARIOGRAM].strip()))]
+        return [replace(found, scheme="dates", refit=bool(run.text(VARIOGRAM)))]
 
     def report(self, run: Run, outcome: Outcome, stack: Stack) -> Page:
         return series_report(outcome, stack, self._clock)

@@ -65,9 +65,7 @@ def _dress(layer: Any, style: Style | None) -> None:
 def load(deliveries: list[Delivery], group: Group, context: Any) -> None:
     """Have QGIS load those that the user asked to see, and let a model's next step find all."""
     for one in deliveries:
-        if one.address.shared and (
-            one.raster or context.expressionContext().hasVariable("model_name")
-        ):
+        if one.address.shared and (one.raster or compat.in_model(context)):
             # Left to itself, Processing fails on such a raster, or opens the file's vector layers.
             kind = core.QgsRasterLayer if one.raster else core.QgsVectorLayer
             context.temporaryLayerStore().addMapLayer(kind(one.source, one.address.table))
