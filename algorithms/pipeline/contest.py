@@ -19,7 +19,8 @@ from ..reports.results import Contestant, by_rank
 from .catalogue import OPEN_TO_COVARIATES, Entry
 from .run import Run
 from .scoring import cross_validations, score_targets, trial_of
-from .screening import Screening, for_field_data
+from .screening import Screening
+from .wrappers import for_field_data
 
 
 @dataclass(frozen=True)

@@ -32,8 +32,9 @@ from .distances import check_ranges
 from .inputs import canvas_of, censored_survey_of, report_canvas_of, targets_of
 from .outputs import save_metrics, save_report, units_of
 from .run import Run
-from .screening import for_field_data, screen
+from .screening import screen
 from .surfaces import RASTERS, Surface, map_surfaces, require_threshold, surfaces
+from .wrappers import for_field_data
 
 
 class Interpolator(Algorithm):

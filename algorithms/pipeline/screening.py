@@ -1,27 +1,19 @@
-"""Outliers as `OUTLIERS` asks, and the wrappers that fit a method to field data."""
+"""Finds the outliers, and treats them as `OUTLIERS` asks."""
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...engine import (
-    Automatic,
-    Bounded,
-    Cautious,
-    Censored,
     Confined,
-    IndicatorKriging,
     Method,
     Samples,
     find_outliers,
-    parse_variogram,
 )
 from ...engine.support.arrays import Array
 from ...engine.support.language import tr
-from ..parameters import maps
 from ..parameters.kriging import COREGIONALIZATION, VARIOGRAM
 from ..parameters.samples import OUTLIERS
 from ..reading.survey import Survey
@@ -81,29 +73,3 @@ def screen(
     acts = not _given_model(run)
     used = survey.take(~outliers) if acts and not mapped else survey
     return Screening(survey, outliers, used, acts and mapped)
-
-
-def censored(run: Run, method: Method, survey: Survey, transform: str) -> Method:
-    """The method, able to take the survey's limits."""
-    if not survey.samples.censored or isinstance(method, (Automatic, IndicatorKriging)):
-        return method
-    text = run.text(VARIOGRAM)
-    return Censored(method, transform, parse_variogram(text) if text else None)
-
-
-def for_field_data(
-    run: Run, method: Method, screening: Screening, transform: str, neighbours: int | None = None
-) -> Method:
-    """The method under all the run's rules. `neighbours` is the number that a local trend has."""
-    method = censored(run, method, screening.used, transform)
-    if screening.used.samples.columns and not run.text(VARIOGRAM):
-        method = Cautious(method, neighbours)
-    return bounded(run, screening.confined(method))
-
-
-def bounded(run: Run, method: Method) -> Method:
-    """The method within any `MINIMUM` and `MAXIMUM`."""
-    low, high = run[maps.MINIMUM], run[maps.MAXIMUM]
-    if low is None and high is None:
-        return method
-    return Bounded(method, -math.inf if low is None else low, math.inf if high is None else high)

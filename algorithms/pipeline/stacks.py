@@ -35,8 +35,9 @@ from .inputs import canvas_of, targets_of
 from .mapping import MapWriter
 from .outputs import save_metrics, save_report, units_of
 from .run import Run
-from .screening import bounded, screen
+from .screening import screen
 from .surfaces import RASTERS, described, require_threshold, surfaces
+from .wrappers import bounded
 
 NEIGHBOURS = replace(
     kriging.NEIGHBOURS,

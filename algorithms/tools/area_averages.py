@@ -19,8 +19,9 @@ from ..pipeline.inputs import censored_survey_of
 from ..pipeline.models import kriging_settings
 from ..pipeline.outputs import save_features, save_metrics, save_report, units_of
 from ..pipeline.run import Run
-from ..pipeline.screening import censored, screen
+from ..pipeline.screening import screen
 from ..pipeline.surfaces import probability
+from ..pipeline.wrappers import censored
 from ..reading.areas import read_areas
 from ..reports.areas import areas_report
 from ..reports.results import Outcome

@@ -21,7 +21,8 @@ from ..pipeline.inputs import canvas_of, censored_survey_of, parsing_of
 from ..pipeline.models import read_variogram
 from ..pipeline.outputs import save_points, save_report, save_table
 from ..pipeline.run import Run
-from ..pipeline.screening import censored, screen
+from ..pipeline.screening import screen
+from ..pipeline.wrappers import censored
 from ..reading.canvas import read_mask
 from ..reading.survey import Survey
 from ..reading.targets import read_locations

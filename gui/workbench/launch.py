@@ -13,7 +13,7 @@ from ...algorithms.parameters.kriging import VARIOGRAM
 from ...algorithms.parameters.maps import TRANSFORM
 from ...engine import KrigboxError, parse_variogram
 from ...engine.support.language import tr
-from .history import last_choice
+from .memory import last_choice
 from .window import Workbench
 
 _TRANSFORMS = list(TRANSFORM.options)

@@ -25,7 +25,8 @@ from ...engine.fitting.refit import with_another_structure
 from ...engine.support.arrays import Array
 from ...engine.support.language import tr
 from .background import Background
-from .history import History, remember, remembered
+from .history import History
+from .memory import remember, remembered
 from .view import View
 
 #: Milliseconds of rest after a change, before the slower work starts.
