@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...engine.support.language import tr
+from ..writing.colours import class_colour
 from . import plots
 from .page import Page, number
 from .results import Contestant, by_rank
@@ -127,7 +128,7 @@ def _side_by_side(page: Page, shown: list[Contestant], scheme: str) -> None:
             observed, predicted = scored_pairs(one.validations[scheme])
             ends, colour = (
                 np.quantile(predicted - observed, [0.05, 0.95, 0.25, 0.75, 0.5]),
-                plots.class_colour(row),
+                class_colour(row),
             )
             spread.plot(ends[:2], [-row] * 2, color=colour)
             spread.plot(ends[2:4], [-row] * 2, color=colour, linewidth=7, solid_capstyle="butt")

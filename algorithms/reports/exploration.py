@@ -17,6 +17,7 @@ from ...engine.support.language import tr
 from ...engine.support.packages import special
 from ..reading.grid import round_size
 from ..reading.space import Space
+from ..writing.colours import class_colour
 from ..writing.statistics import STATISTIC_COLUMNS
 from . import plots
 from .page import Page, literal, number
@@ -55,7 +56,7 @@ def exploration_report(
             for index, rows in enumerate(largest.values()):
                 own = found.transformed.take(rows)
                 plots.draw_probability_plot(
-                    normal, own.values, own.shares, color=plots.class_colour(index)
+                    normal, own.values, own.shares, color=class_colour(index)
                 )
             normal.set_ylabel(literal(found.kind if found.kind != "none" else "raw"))
             plots.draw_classes(where, xy, largest)
@@ -171,7 +172,7 @@ def _stationarity(page: Page, found: Findings, azimuths: Sequence[float], unit: 
         for index, azimuth in enumerate(azimuths):
             along, parts = profile(samples, azimuth)
             style = {
-                "color": plots.class_colour(index),
+                "color": class_colour(index),
                 "label": tr("azimuth {angle:.0f}°", angle=azimuth),
                 "markersize": 4,
             }

@@ -11,7 +11,7 @@ import numpy as np
 from ...engine.support.arrays import Array, weighted_quantiles
 from ...engine.support.language import tr
 from ...engine.support.packages import LazyModule, special
-from ..writing.colours import class_colours, colours, stop_labels, stops
+from ..writing.colours import class_colour, class_colours, colours, stop_labels, stops
 from ..writing.preview import Preview
 from .page import literal, no_formula
 
@@ -133,11 +133,6 @@ def draw_points(axes: Any, xy: Array, values: Array, title: str, ramp: str = "va
     as_map(axes, title)
 
 
-def class_colour(index: int) -> str:
-    """A colour for each of several classes or series."""
-    return _CLASSES[index % len(_CLASSES)]
-
-
 def draw_classes(axes: Any, xy: Array, members: dict[str, Array]) -> None:
     """Points coloured by class, with a legend while the colours are distinct."""
     for index, (name, rows) in enumerate(members.items()):
@@ -150,13 +145,11 @@ def draw_classes(axes: Any, xy: Array, members: dict[str, Array]) -> None:
     as_map(axes)
 
 
-def bin_edges(values: Array, most: int = 40) -> Array:
+def bin_edges(values: Array) -> Array:
     """Histogram bins, sound for constant values too."""
     low, high = float(values.min()), float(values.max())
     room = 0.0 if high - low > 1e-9 * abs(high) else abs(high) / 2 or 0.5
-    return np.linspace(
-        low - room, high + room, int(np.clip(np.sqrt(len(values)) * 1.5, 5, most)) + 1
-    )
+    return np.linspace(low - room, high + room, int(np.clip(np.sqrt(len(values)) * 1.5, 5, 40)) + 1)
 
 
 def draw_histogram(

@@ -13,7 +13,7 @@ from ...engine.covariance import Experimental
 from ...engine.kriging import FittedKriging
 from ...engine.support.language import tr
 from ...engine.support.progress import stage
-from . import plots
+from ..writing.colours import class_colour
 from .page import Page
 
 
@@ -36,7 +36,7 @@ def draw_variogram(
     most = max(one.pairs.max(initial=1) for one in measured)
     distances = np.linspace(1e-6, 1.03, 200) * reach
     for index, one in enumerate(measured):
-        colour = plots.class_colour(index)
+        colour = class_colour(index)
         name = (
             tr("all directions")
             if one.azimuth is None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from qgis.PyQt.QtGui import QColor
 
 from ...engine.support.arrays import Array
 
@@ -32,6 +33,12 @@ def colours(ramp: str) -> list[str]:
 def class_colours() -> list[str]:
     """Colours for classes that have no order."""
     return ["#" + colour for colour in _CLASSES.split()]
+
+
+def class_colour(index: int) -> str:
+    """Past a dozen classes, the colours come round again, darker."""
+    turn, place = divmod(index, len(class_colours()))
+    return QColor(class_colours()[place]).darker(100 + 35 * (turn % 4)).name()
 
 
 def roundest(low: float, high: float, near: float) -> float:

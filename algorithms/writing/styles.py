@@ -15,7 +15,7 @@ from qgis.PyQt.QtXml import QDomDocument
 from ...engine.support.arrays import Array
 from ...engine.support.language import tr
 from ..host import compat
-from .colours import class_colours, colours, stop_labels, stops
+from .colours import class_colour, colours, stop_labels, stops
 
 _OUTLINE = {"outline_color": "#303030", "outline_width": "0.15"}
 
@@ -158,12 +158,6 @@ def error_style(field: str, errors: Array, units: str = "") -> Style:
         return _ranges(field, edges, labels, symbols)
 
     return Style(renderer, compat.POINT_GEOMETRY)
-
-
-def class_colour(index: int) -> str:
-    """Past a dozen classes, the colours come round again, darker."""
-    turn, place = divmod(index, len(class_colours()))
-    return QColor(class_colours()[place]).darker(100 + 35 * (turn % 4)).name()
 
 
 def categorized_style(

@@ -1,6 +1,7 @@
 """What a client gets to see: saved styles, legends, dialogs, the first map and the report."""
 
 import re
+from unittest.mock import Mock
 
 import datasets
 import harness
@@ -15,7 +16,11 @@ from qgis import core
 from krigbox.algorithms.host import compat
 from krigbox.algorithms.pipeline.run import Run
 from krigbox.algorithms.pipeline.unused import report_unused
+from krigbox.algorithms.reading.grid import Grid
+from krigbox.algorithms.reports.plots import draw_class_map
 from krigbox.algorithms.writing.colours import RAMPS, class_colours, colours, stops
+from krigbox.algorithms.writing.preview import Preview
+from krigbox.algorithms.writing.styles import class_style
 
 ZINC = {"INPUT": MEUSE, "FIELD": "zinc", "MASK": AREA, "CELL_SIZE": 80, "TRANSFORM": "log"}
 
@@ -94,6 +99,17 @@ def test_ramps_are_ordered_by_lightness_even_without_red_or_green(ramp):
         steps = np.diff(light @ weights) * (np.r_[[1] * 4, [-1] * 4] if ramp == "difference" else 1)
         assert abs(np.sign(steps).sum()) == 8
     assert len(set(class_colours())) == 12
+
+
+def test_a_report_gives_many_classes_the_colours_of_their_layer():
+    classes, axes = {code: str(code) for code in range(14)}, Mock()
+    preview = Preview(Grid(core.QgsCoordinateReferenceSystem(), 0, 1, 1, 1, 14, 1))
+    preview.add(preview.grid.whole, np.arange(14.0))
+    draw_class_map(axes, preview, classes, "")
+    drawn = (255 * axes.imshow.call_args.args[0][0]).round()
+    renderer = class_style(classes, "").renderer(None)
+    assert drawn.tolist() == [list(one.color.getRgb()) for one in renderer.classes()]
+    assert len(np.unique(drawn, axis=0)) == 14
 
 
 @tools.every_algorithm
