@@ -134,8 +134,6 @@ def _placed(run: Run, survey: Survey) -> Samples:
 def _by_cells(
     run: Run, samples: Samples, domains: dict[str, Array]
 ) -> tuple[Array, dict[str, CellScan]]:
-    if run[MASK] is not None:
-        run.log.warn(tr("Cell declustering does not use the boundary."))
     size, shape = run[CELL_SIZE], [1.0, run[Y_RATIO], 1.0][: samples.coordinates.shape[1]]
     if size and size < spacing(samples.coordinates) / 20:
         run.log.warn(

@@ -108,3 +108,8 @@ def test_holes_that_are_sampled_densely_near_the_top():
     assert tools.run("decluster", INPUT=layer, ELEVATION_FIELD="depth")[
         "DECLUSTERED_MEAN"
     ] == pytest.approx(1.9, abs=0.7)
+
+
+def test_an_unused_boundary_is_named_once():
+    results = harness.run("decluster", INPUT=harness.MEUSE, FIELD="zinc", MASK=harness.AREA)
+    assert results.warnings == "METHOD is cell, so these are not used: MASK."
