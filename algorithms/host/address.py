@@ -15,7 +15,7 @@ _DATABASES = (".gpkg", ".sqlite")
 
 
 class Opened(NamedTuple):
-    """The tables that a source opens which names only their database."""
+    """The tables that a database's path opens, if no layer is named."""
 
     raster: str = ""
     vectors: tuple[str, ...] = ()

@@ -186,10 +186,12 @@ class ClassKrigingAlgorithm(CodedInterpolator):
         columns.update(_columns(survey, held[0].prediction) if held else {})
         save_points(run, OUTPUT_VALIDATION, survey.points, columns, style if held else None)
         for row, score in zip(outcome.validations, scores):
-            names = ["", "MAP_"][(row is not next(iter(held), None)) : 1 + (row.scheme == "map")]
-            for prefix in names:
-                run.give(prefix + "ACCURACY", score.accuracy)
-                run.give(prefix + "BRIER", score.brier)
+            if held and row is held[0]:
+                run.give("ACCURACY", score.accuracy)
+                run.give("BRIER", score.brier)
+            if row.scheme == "map":
+                run.give("MAP_ACCURACY", score.accuracy)
+                run.give("MAP_BRIER", score.brier)
         save_table(run, OUTPUT_METRICS, CLASS_COLUMNS, class_rows(outcome, scores))
         header = {"observed": str, **dict.fromkeys(distinct_names(survey.classes, "as_"), int)}
         save_table(

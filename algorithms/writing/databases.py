@@ -62,7 +62,7 @@ def _named(*names: str) -> str:
 
 
 class Database:
-    """An open file. Nothing that `put` does counts before `commit`."""
+    """An open file. Nothing that `begin` writes counts before `commit`."""
 
     def __init__(self, path: Path, shown: Path | None = None) -> None:
         self._path, self._shown, self._begun = path, shown or path, False
