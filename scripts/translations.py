@@ -19,7 +19,7 @@ def messages() -> list[str]:
     for path in sorted(
         [
             ROOT / "plugin.py",
-            *ROOT.glob("gui/*.py"),
+            *ROOT.glob("gui/**/*.py"),
             *ROOT.glob("algorithms/**/*.py"),
             *ROOT.glob("engine/**/*.py"),
         ]

@@ -17,7 +17,7 @@ from krigbox.engine.kriging import methods
 
 SOURCES = [
     ROOT / "plugin.py",
-    *ROOT.glob("gui/*.py"),
+    *ROOT.glob("gui/**/*.py"),
     *ROOT.glob("algorithms/**/*.py"),
     *ROOT.glob("engine/**/*.py"),
 ]

@@ -105,7 +105,7 @@ class AreaAveragesAlgorithm(Algorithm):
         columns = {"predicted": found.mean, "sd": found.sd, "lower": lower, "upper": upper}
         columns["total"] = found.mean * areas.sizes
         if (level := run[THRESHOLD]) is not None:
-            columns["probability"] = probability(run, found, level) + 0 * found.mean
+            columns["probability"] = probability(run, found, level)
         style = graduated_style("predicted", found.mean, outcome.units, compat.POLYGON_GEOMETRY)
         save_features(run, OUTPUT, polygon_table(run[AREAS], columns), style)
         save_metrics(run, outcome)

@@ -28,8 +28,9 @@ POOLING = Choice(
     "POOLING",
     tr("Samples of a pool"),
     tr(
-        "The thesis adds the nearest neurons until they hold enough samples; five if the nearest "
-        "is empty. That leaves out near samples of unlike value, and predicts worse."
+        "The thesis that proposed this method adds the nearest neurons until they hold enough "
+        "samples; five if the nearest is empty. That leaves out near samples of unlike value, and "
+        "predicts worse."
     ),
     {
         "ground": tr("All samples around the nearest neuron"),

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..core.samples import Samples
-from ..support.arrays import Array, groups, nearest, search_tree, slices, tiles
+from ..support.arrays import Array, groups, nearest, search_tree, slices, tiles, without_own
 from ..support.progress import checkpoint
 from .statistics import Summary, summarize
 
@@ -49,9 +49,8 @@ def outlier_scores(samples: Samples) -> Array:
     gaps, spreads = np.empty((2, len(samples)))
     for rows in slices(len(samples), 50_000):
         checkpoint()
-        around = samples.values[
-            nearest(tree, samples.coordinates[rows], _OUTLIER_NEIGHBOURS + 1)[1][:, 1:]
-        ]
+        found = nearest(tree, samples.coordinates[rows], _OUTLIER_NEIGHBOURS + 1)[1]
+        around = samples.values[without_own(np.arange(*rows.indices(len(samples))), found, found)]
         middle = np.median(around, axis=1)
         gaps[rows] = samples.values[rows] - middle
         spreads[rows] = 1.4826 * np.median(np.abs(around - middle[:, None]), axis=1)
