@@ -22,14 +22,15 @@ def _default(parameter: Any) -> str:
         return ", ".join(f"**{key}**" if key == default else key for key in parameter.options)
     if hasattr(parameter, "usual"):
         return "✓" if parameter.usual else ""
-    if not getattr(parameter, "optional", True):
-        return "required"
     default = getattr(parameter, "default", None)
-    return "" if default is None else str(default).lower().removesuffix(".0")
+    if default is None:
+        return "" if getattr(parameter, "optional", True) else "required"
+    return str(default).lower().removesuffix(".0")
 
 
 def _table(parameters: list[Any], values: list[Any]) -> Iterator[str]:
-    yield "\n| Name | Label | Default | Meaning |\n|---|---|---|---|"
+    if parameters or values:
+        yield "\n| Name | Label | Default | Meaning |\n|---|---|---|---|"
     for one in parameters:
         yield f"| `{one.name}` | {one.label} | {_default(one)} | {one.help.replace('<', '&lt;')} |"
     for value in values:
@@ -41,11 +42,8 @@ def reference(tools: tuple[Any, ...]) -> str:
     """The page. What all interpolators share is listed once."""
     interpolators = [tool for tool in tools if hasattr(tool, "settings")]
     plainest = min(interpolators, key=lambda tool: len(tool.declared()))
-    shared = [
-        one
-        for one in plainest.declared()
-        if one not in (*plainest.settings, *plainest.fine_settings)
-    ]
+    own = (*plainest.settings, *plainest.fine_settings, *plainest.extra_files)
+    shared = [one for one in plainest.declared() if one not in own]
     lines = [_OPENING, "| Group | Id | Name |\n|---|---|---|"]
     lines += [f"| {t.section.title()} | [`{t.key}`](#{t.key}) | {t.title} |" for t in tools]
     lines += ["\n## Every interpolator", *_table(shared, plainest.returned)]

@@ -131,7 +131,8 @@ class Interpolator(Algorithm):
         method = Around(method, barriers) if barriers else method
         check_ranges(run, survey)
         targets, canvas = targets_of(run, survey), self.canvas(run, survey)
-        refits = run[maps.VALIDATION] in ("kfold", "spatial", "map") or not method.has_leave_one_out
+        closed = method.has_leave_one_out and not method.pliant
+        refits = run[maps.VALIDATION] in ("kfold", "spatial", "map") or not closed
         validated = 0.55 if refits and run[maps.VALIDATION] != "none" else 0.2
         with stage(0.02, 0.15):
             fitted = method.fit(survey.samples)

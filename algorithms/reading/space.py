@@ -51,8 +51,8 @@ class Space:
             raise KrigboxError(
                 tr(
                     "The samples spread too far for one flat map, so directions and areas have no "
-                    "single meaning. Leave out the anisotropy, or reproject the layer to a "
-                    "projected CRS."
+                    "single meaning. Reproject the layer to a projected CRS, or leave out any "
+                    "setting that gives a direction."
                 )
             )
 
@@ -75,6 +75,14 @@ class Space:
         if self._frame is None:
             return coordinates
         return self.beside(self._frame.inverse(coordinates) / self._degrees, self.crs)
+
+    def azimuths(self, coordinates: Array, on_plane: Array) -> Array:
+        """Azimuths on the plane, as seen from the north of the layer's CRS at those places."""
+        if self._frame is None:
+            return on_plane
+        here = self._frame.inverse(coordinates)
+        south = self._frame.forward(here - [0, 1e-4]) - coordinates
+        return on_plane - np.degrees(np.arctan2(-south[:, 0], -south[:, 1]))
 
     def flat(self, coordinates: Array) -> Array:
         """Two coordinates for drawing: the plane if there is one, else longitude and latitude."""

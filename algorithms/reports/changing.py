@@ -36,12 +36,15 @@ def ellipses_section(page: Page, fitted: FittedLocalKriging, unit: str) -> None:
         "is after any transform.",
         share=number(scale, 2),
     )
-    with page.figure(caption, 2, height=4.4) as (left, right):
+    uneven = bool(np.ptp(found[0]) > 1e-9 * found[0].max())
+    with page.figure(caption, 1 + uneven, height=4.4) as (left, *right):
         left.plot(
             points[rows, 0] + rims.real, points[rows, 1] + rims.imag, color=plots.MAIN, linewidth=1
         )
         plots.as_map(left, tr("Range and direction"))
-        plots.draw_points(right, points, found[0], tr("Partial sill"))
+        left.set_xlabel(unit)
+        for axes in right:
+            plots.draw_points(axes, points, found[0], tr("Partial sill"))
     names = tr("Partial sill"), tr("Long range ({unit})", unit=unit), tr("Ratio"), tr("Nugget")
     page.table(
         (tr("At the samples"), tr("Least"), tr("Median"), tr("Most")),

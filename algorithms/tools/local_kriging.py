@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from ...engine import LocalKriging, Method
+from ...engine import LocalKriging, Locations, Method, Prediction
 from ...engine.methods.local_kriging import PARAMETERS, FittedLocalKriging
+from ...engine.support.arrays import Array
 from ...engine.support.language import tr
 from ..parameters import maps
 from ..pipeline.interpolator import Interpolator
@@ -33,13 +34,13 @@ class LocalKrigingAlgorithm(Interpolator):
 
     def more_surfaces(self, run: Run, outcome: Outcome) -> list[Surface]:
         fitted = outcome.fitted.part(FittedLocalKriging)
-        surface = Surface(
-            maps.OUTPUT_PARAMETERS,
-            tr("partial sill"),
-            "value",
-            lambda _, at: fitted.parameters(at.coordinates),
-            PARAMETERS,
-        )
+
+        def settings(_: Prediction, at: Locations) -> Array:
+            found, row = fitted.parameters(at.coordinates), PARAMETERS.index("azimuth")
+            found[row] = outcome.survey.space.azimuths(at.coordinates, found[row]) % 180
+            return found
+
+        surface = Surface(maps.OUTPUT_PARAMETERS, tr("partial sill"), "value", settings, PARAMETERS)
         return [surface] if run.wants(surface.output) else []
 
     def describe(self, run: Run, page: Page, outcome: Outcome) -> None:

@@ -59,6 +59,11 @@ class Method(ABC):
         """Whether the fitted object can leave out each sample without fitting again."""
         return False
 
+    @property
+    def pliant(self) -> bool:
+        """Whether it fits so many settings that scores which keep them would flatter it."""
+        return False
+
 
 @dataclass(frozen=True)
 class Following(Method):
@@ -88,6 +93,10 @@ class Wrapper(Method):
     @property
     def follows(self) -> bool:
         return self.method.follows
+
+    @property
+    def pliant(self) -> bool:
+        return self.method.pliant
 
     def fit_after(self, samples: Samples, pilot: Fitted) -> Fitted:
         inner = Following(self.method, pilot) if self.follows else self.method

@@ -20,14 +20,15 @@ from .families import FAMILIES
 SETTINGS = 5
 
 
-def carried(settings: Array) -> Array:
+def carried(settings: Array, least_nugget: float = 0.0) -> Array:
     """Settings as points carry them: an amplitude, an ellipse's xx, xy and yy, and the nugget."""
     spread, scale, along, across, nugget = np.moveaxis(settings, -1, 0)
     stretch, size = np.hypot(along, across) + 1e-12, np.exp(2 * scale)
     even, odd = size * np.cosh(stretch), size * np.sinh(stretch) / stretch
     ellipse = even + odd * along, odd * across, even - odd * along
     return np.stack(
-        [np.sqrt(2) * np.exp(spread + scale), *ellipse, np.exp(2 * spread + nugget)], axis=-1
+        [np.sqrt(2) * np.exp(spread + scale), *ellipse, least_nugget + np.exp(2 * spread + nugget)],
+        axis=-1,
     )
 
 
@@ -58,11 +59,11 @@ class Changing(Covariance):
     """A point is its x and y, and then its `carried` settings."""
 
     def __init__(self, family: str, shape: float) -> None:
-        self._family, self._shape = FAMILIES[family], shape
+        self._family, self._shape = family, shape
 
     def between(self, points: Array, others: Array) -> Array:
         pairs = _pairs(points, others)
-        return pairs.factor * self._family.correlation(pairs.squared, self._shape)
+        return pairs.factor * FAMILIES[self._family].correlation(pairs.squared, self._shape)
 
     def nuggets(self, points: Array) -> Array:
         return points[..., 6].copy()
@@ -77,14 +78,14 @@ class Changing(Covariance):
     def differentiated(self, points: Array) -> tuple[Array, Slopes]:
         """The slopes have a row for each point, by what it carries."""
         p = _pairs(points, points)
-        smooth = p.factor * self._family.correlation(p.squared.copy(), self._shape)
+        smooth = p.factor * FAMILIES[self._family].correlation(p.squared.copy(), self._shape)
         matrices = smooth.copy()
         diagonals(matrices)[:] += self.nuggets(points)
 
         def slopes(pull: Array) -> Array:
             own, steep = (
                 pull * smooth,
-                self._family.slope(np.maximum(p.squared, 1e-12), self._shape),
+                FAMILIES[self._family].slope(np.maximum(p.squared, 1e-12), self._shape),
             )
             steep *= pull * p.factor * p.inverse
             wide = own * p.inverse + 2 * steep * p.squared

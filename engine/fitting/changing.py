@@ -19,7 +19,7 @@ from ..covariance.changing import SETTINGS, Changing, carried
 from ..covariance.families import practical_range_factor
 from ..covariance.model import Variogram
 from ..covariance.stationary import Stationary
-from ..support.arrays import Array
+from ..support.arrays import Array, nearest, search_tree
 from ..support.linear import product
 from ..support.packages import linalg
 from ..support.progress import checkpoint
@@ -33,6 +33,8 @@ _GROUPS, _SPREADS = ([0], [1], [2, 3], [4]), (0.1, 0.17, 0.3, 0.5, 0.8, 1.2)
 #: The log evidence that a map must have, and the log likelihood that the whole must gain.
 _LEAST_EVIDENCE, _LEAST_GAIN, _FAMILY_GAIN = 3.0, 3.0, 2.0
 _FAMILIES = (("exponential", 0.0), ("matern", 1.5), ("matern", 2.5))
+#: No place is quieter than this share of the RMS difference between neighbours.
+_LEAST_NOISE = 0.05
 _STEP, _NUDGE, _TOLERANCE = 1e-6, 0.15, 0.2
 
 
@@ -67,6 +69,7 @@ class SettingMaps:
     weights: Array
     family: str = "exponential"
     shape: float = 0.0
+    least_nugget: float = 0.0
 
     def at(self, points: Array) -> Array:
         """The settings at the points."""
@@ -81,7 +84,10 @@ class _Sloped(Covariance):
         self._inner = Changing(maps.family, maps.shape)
 
     def _with(self, points: Array, settings: Array) -> Array:
-        return np.concatenate([points, carried(settings).reshape(*points.shape[:-1], -1)], axis=-1)
+        return np.concatenate(
+            [points, carried(settings, self._maps.least_nugget).reshape(*points.shape[:-1], -1)],
+            axis=-1,
+        )
 
     def between(self, points: Array, others: Array) -> Array:
         lifted = (self._with(one, self._maps.at(one.reshape(-1, 2))) for one in (points, others))
@@ -146,7 +152,9 @@ class _Weights(Form):
         return float(self._priors @ vector**2) / 2, self._priors * vector
 
 
-def _constant(model: Variogram, bumps: Bumps, family: tuple[str, float]) -> SettingMaps:
+def _constant(
+    model: Variogram, bumps: Bumps, family: tuple[str, float], least_nugget: float
+) -> SettingMaps:
     main = max(model.structures, key=lambda one: one.sill)
     stretch, angle = -math.log(main.ratio), math.radians(2 * (90 - main.azimuth))
     scale = main.practical_range * math.sqrt(main.ratio) / practical_range_factor(*family)
@@ -154,7 +162,14 @@ def _constant(model: Variogram, bumps: Bumps, family: tuple[str, float]) -> Sett
     sill = max(model.sill - model.nugget, 1e-3 * model.sill)
     weights[0, [0, 1, 4]] = np.log([math.sqrt(sill), scale, model.nugget / sill + 1e-3])
     weights[0, 2:4] = stretch * math.cos(angle), stretch * math.sin(angle)
-    return SettingMaps(bumps, weights, *family)
+    return SettingMaps(bumps, weights, *family, least_nugget)
+
+
+def _least_nugget(samples: Samples) -> float:
+    """On flat ground, such as a lake, the likelihood would otherwise grow without end."""
+    points, rows = samples.coordinates, slice(None, None, len(samples) // 5000 + 1)
+    beside = nearest(search_tree(points), points[rows], 2)[1][:, 1]
+    return _LEAST_NOISE**2 * float(np.mean((samples.values[rows] - samples.values[beside]) ** 2))
 
 
 class Changes:
@@ -166,13 +181,15 @@ class Changes:
     def __init__(
         self, samples: Samples, model: Variogram, least: float = 0.0, blocks: int = 32
     ) -> None:
-        self._least = least
+        self._least, self._least_nugget = least, _least_nugget(samples)
         self._likelihood = Likelihood(samples, np.ones((len(samples), 1)), blocks_per_level=blocks)
         points, main = self._likelihood.points, model.structures[0]
         every = [Bumps(samples.coordinates, across) for across in _BUMPS]
         every = [one for one in every if one.count * _PER_BUMP <= len(points)] or every[:1]
         self._model, self._family = model, (main.family, main.form)
-        self._spread = first = self._weighed(_constant(model, every[0], self._family), every)
+        self._spread = first = self._weighed(
+            _constant(model, every[0], self._family, self._least_nugget), every
+        )
         if first.evidence[0] and first.evidence[1:].any() and first.evidence[1:3].max() >= least:
             # Where the sill is high, every slope is steep. So the rest is judged again under it.
             self._spread = first._replace(spreads=first.spreads * np.eye(SETTINGS)[0])
@@ -233,7 +250,7 @@ class Changes:
     def _climb(
         self, family: tuple[str, float], start: Array | None, bar: float
     ) -> tuple[_Weights, Peak]:
-        level = _constant(self._model, self._spread.bumps, family)
+        level = _constant(self._model, self._spread.bumps, family, self._least_nugget)
         level.weights[0, 1] -= 0.0 if family == self._family else 0.4  # a smoother fit is shorter
         form = _Weights(level, self._spread)
         start = np.zeros(len(form.bounds)) if start is None else start

@@ -46,21 +46,25 @@ class LocalKriging(Method):
     def has_leave_one_out(self) -> bool:
         return True
 
+    @property
+    def pliant(self) -> bool:
+        return True
+
     def _fit(self, samples: Samples) -> FittedLocalKriging:
         samples = samples.without_covariates()
         with stage(0.0, 0.4):
             whole, notes = (self.whole, ()) if self.whole else VariogramFit().fit(samples)
-        maps, planar = None, samples.coordinates.shape[1] == 2
-        # Along lines, close pairs would decide the maps, and mislead them as they do a variogram.
-        if (
-            planar
-            and len(samples) >= FEWEST_FOR_CHANGE
-            and whole.structures
-            and gap_note() not in notes
-        ):
-            with stage(0.4, 1.0):
-                maps = self._maps(samples, whole)
-        return FittedLocalKriging(samples, whole, maps, notes)
+        hindrance = _hindrance(samples, notes)
+        if hindrance:
+            return FittedLocalKriging(samples, whole, None, (*notes, Note(hindrance)))
+        with stage(0.4, 1.0):
+            maps = self._maps(samples, whole) if whole.structures else None
+        text = (
+            tr("The variogram changes across the map.")
+            if maps
+            else tr("The samples show no change in the ground, so one variogram serves it all.")
+        )
+        return FittedLocalKriging(samples, whole, maps, (*notes, Note(text)))
 
     def fit_after(self, samples: Samples, pilot: Fitted) -> Fitted:
         known = pilot.part(FittedLocalKriging)
@@ -90,6 +94,23 @@ class LocalKriging(Method):
         return Changes(standard, start, least).fit(whole)
 
 
+def _hindrance(samples: Samples, notes: tuple[Note, ...]) -> str:
+    """Why no change is looked for, if there is a reason."""
+    if samples.coordinates.shape[1] != 2:
+        return tr("Change is looked for only on a flat map, so this is ordinary kriging.")
+    if len(samples) < FEWEST_FOR_CHANGE:
+        return tr(
+            "It takes {least} samples to look for change, so this is ordinary kriging.",
+            least=FEWEST_FOR_CHANGE,
+        )
+    if gap_note() in notes:
+        return tr(
+            "Samples that crowd along lines or in clusters would mislead the search for change in "
+            "the ground, so this is ordinary kriging. To search, thin them to an even spacing."
+        )
+    return ""
+
+
 class _Units:
     def __init__(self, samples: Samples) -> None:
         self.origin, self.length = samples.coordinates.min(axis=0), diameter(samples.coordinates)
@@ -116,10 +137,9 @@ class FittedLocalKriging(Fitted):
         units: _Units | None = None,
     ) -> None:
         self.samples, self.whole, self.maps = samples, whole, maps
-        self.units = units or _Units(samples)
+        self.units, self.own_notes = units or _Units(samples), notes
         if maps is None:
             self.inner = OrdinaryKriging(whole).fit(samples)
-            text = tr("The samples show no change in the ground, so one variogram serves it all.")
         else:
             standard = self.units.standardized(samples)
             standard = replace(
@@ -127,12 +147,10 @@ class FittedLocalKriging(Fitted):
             )
             covariance = Changing(maps.family, maps.shape)
             self.kriging = FittedKriging(standard, covariance, Drift(standard), quick_neighbourhood)
-            text = tr("The variogram changes across the map.")
-        self.own_notes = (*notes, Note(text))
 
     def _lifted(self, maps: SettingMaps, coordinates: Array) -> Array:
         places = self.units.places(coordinates)
-        return np.hstack([places, carried(maps.at(places))])
+        return np.hstack([places, carried(maps.at(places), maps.least_nugget)])
 
     def _restored(self, found: Prediction) -> Gaussian:
         units = self.units
@@ -161,4 +179,5 @@ class FittedLocalKriging(Fitted):
         unit = self.units.length * practical_range_factor(self.maps.family, self.maps.shape)
         azimuth = (90 - np.degrees(np.arctan2(across, along)) / 2) % 180
         sill, reach = variance * np.exp(2 * spread), unit * np.exp(scale + stretch / 2)
-        return np.array([sill, reach, np.exp(-stretch), azimuth, sill * np.exp(nugget)])
+        noise = sill * np.exp(nugget) + variance * self.maps.least_nugget
+        return np.array([sill, reach, np.exp(-stretch), azimuth, noise])

@@ -95,8 +95,10 @@ def cross_validate(
 ) -> Validation:
     """Predict each sample from others. `auto` is leave-one-out if that has a closed form.
 
-    Otherwise it is k-fold, in which the folds of a large survey take their settings from the other
-    half of it. `loo` also takes the closed form where there is one. In all other cases the whole
+    Otherwise, or for a `pliant` method, it is k-fold, in which the folds of a large survey take
+    their settings from the other half of it.
+
+    `loo` also takes the closed form where there is one. In all other cases the whole
     method is fitted again in each fold. `fitted`, the method's fit to all the samples, only saves
     closed-form leave-one-out from repeating it. `map` holds samples out as far from the rest as
     `places` are from the samples; by default those fill the samples' hull.
@@ -120,7 +122,7 @@ class Trial:
     ) -> Validation:
         """As `cross_validate`."""
         require_choice("validation", scheme, SCHEMES)
-        closed = self.method.has_leave_one_out
+        closed = self.method.has_leave_one_out and not (scheme == "auto" and self.method.pliant)
         if scheme == "map":
             return self.at_distances(self.matching(places))
         if scheme in ("auto", "loo") and closed:
@@ -144,7 +146,7 @@ class Trial:
         """The `map` scheme in the manner of `first`, which may already be at those distances."""
         if matching.folds is None:
             return replace(first, scheme="map", matching=matching)
-        if fitted and self.method.has_leave_one_out:
+        if fitted and self.method.has_leave_one_out and not self.method.pliant:
             return replace(self.as_fitted(fitted, matching.folds), scheme="map", matching=matching)
         return self.at_distances(matching)
 

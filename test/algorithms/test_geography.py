@@ -41,6 +41,23 @@ def test_degrees_give_the_map_of_metres(centre, tmp_path):
         assert np.ptp(found.centres[:, 0]) < 0.1
 
 
+def test_the_mapped_azimuth_is_from_true_north(tmp_path):
+    """Stripes run along the plane's north, which near a pole is far from the meridians."""
+    xy = np.random.default_rng(0).uniform(-1e6, 1e6, (150, 2))
+    z = np.sin(xy[:, 0] / 2e5) + np.random.default_rng(1).normal(0, 0.05, 150)
+    layer = features(reproject(xy, plane(20, 70), "EPSG:4326"), "EPSG:4326", z=z)
+    given = {"OUTPUT_PARAMETERS": tmp_path / "p.tif", "CELL_SIZE": 3, "CLIP_TO_SAMPLES": True}
+    results = harness.run("localkriging", INPUT=layer, FIELD="z", VALIDATION="none", **given)
+    found = raster(results["OUTPUT_PARAMETERS"])
+    azimuths = found.bands[3].ravel()
+    here, azimuths = found.centres[np.isfinite(azimuths)], azimuths[np.isfinite(azimuths)]
+    ahead = np.add(reproject(here, "EPSG:4326", plane(20, 70)), [0, 100])
+    east, north = (reproject(ahead, plane(20, 70), "EPSG:4326") - here).T
+    expected = np.degrees(np.arctan2(east * np.cos(np.radians(here[:, 1])), north))
+    assert np.ptp(expected) > 50
+    assert_allclose((azimuths - expected + 90) % 180, 90, atol=5)
+
+
 @tools.every_interpolator
 def test_feet_and_no_crs_give_the_map_of_metres(key, tmp_path):
     def mapped(scale, crs, origin):

@@ -7,7 +7,7 @@ import surveys
 from datasets import rms
 from numpy.testing import assert_allclose
 
-from krigbox.engine import Automatic, LocalKriging, OrdinaryKriging
+from krigbox.engine import Automatic, Bounded, LocalKriging, OrdinaryKriging, cross_validate
 from krigbox.engine.covariance.changing import Changing, carried
 
 POINTS = datasets.layout("scattered", 1400)
@@ -81,3 +81,32 @@ def test_even_ground_loses_nothing(seed):
         for method in (LocalKriging(), OrdinaryKriging())
     )
     assert local < 1.02 * plain
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_hills_beside_a_lake_gain_and_keep_their_intervals(seed):
+    field = datasets.field("0.01 nugget + 1 matern(9)", points=POINTS[:1000], seed=seed)
+    field = field.with_values(field.values * np.clip((POINTS[:1000, 0] - 40) / 30, 0, 1) ** 2)
+    known, rest = field.take(slice(400)), field.take(slice(400, None))
+    fitted = LocalKriging().fit(known)
+    local, plain = (one.predict(rest.coordinates) for one in (fitted, OrdinaryKriging().fit(known)))
+    lower, upper = local.interval(90)
+    assert rms(local.mean - rest.values) < 1.1 * rms(plain.mean - rest.values)
+    assert local.crps(rest.values).mean() < 0.9 * plain.crps(rest.values).mean()
+    assert np.mean((lower <= rest.values) & (rest.values <= upper)) > 0.85
+    assert fitted.parameters(POINTS)[1].max() < 300
+
+
+@pytest.mark.parametrize(
+    ("layout", "count", "words"),
+    [("scattered", 59, "takes 60"), ("lines", 600, "thin them"), ("scattered", 90, "no change")],
+)
+def test_it_says_whether_it_looked_for_change(layout, count, words):
+    samples = datasets.field("0.001 nugget + 1 matern(4)", points=datasets.layout(layout, count))
+    assert words in LocalKriging().fit(samples).notes[-1].text
+
+
+def test_its_default_validation_fits_the_maps_again():
+    method, samples = Bounded(LocalKriging(), maximum=99), datasets.waves(POINTS[:40])
+    found = [cross_validate(method, samples, scheme, 2) for scheme in ("auto", "loo")]
+    assert [(one.scheme, one.refit) for one in found] == [("kfold", True), ("loo", False)]
