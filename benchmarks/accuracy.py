@@ -11,12 +11,15 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+import datasets
 import harness
 import numpy as np
+import surveys
 from common import print_table, to_geopackage
 
 from krigbox.algorithms.pipeline.catalogue import CATALOGUE
 
+STATIONARY = "0.05 nugget + 1 exponential(15, azimuth=30, ratio=0.5)"
 WA_COVARIATES = ["Dlith", "Dfault", "Slope", "Water", "NDVI", "MainRd", "Road", "SOC", "pH"]
 
 
@@ -106,9 +109,33 @@ def australia(folder: Path) -> None:
     print_table("Method | Cu | Zn | Pb", table)
 
 
+def changing(_: Path) -> None:
+    """Made-up fields of 1,500 samples and 1,000 test points, three of each kind."""
+    points = datasets.layout("scattered", 2500)
+    kinds = {
+        "Turning axis, smooth": lambda seed: surveys.bending(points, seed, "matern", 0.25),
+        "Turning axis, rough": lambda seed: surveys.bending(points, seed),
+        "Stationary": lambda seed: datasets.field(STATIONARY, seed=seed, points=points),
+    }
+
+    def ratios(field: Any) -> Any:
+        parts = field.take(slice(1500)), field.take(slice(1500, None))
+        layers = [harness.features(one.coordinates, "", z=one.values) for one in parts]
+        keys = "ordinarykriging", "localkriging", "autointerpolate"
+        rows = (on_targets(key, *layers, "z") for key in keys)
+        scores = np.array([(one["rmse"], one["crps"]) for one in rows])
+        return (scores[1:] / scores[0]).ravel()
+
+    def row(kind: str) -> tuple[str, ...]:
+        found = np.mean([ratios(kinds[kind](seed)) for seed in (101, 102, 103)], axis=0)
+        return kind, *(f"{ratio:.3f}" for ratio in found)
+
+    print_table("Field | `localkriging`: RMSE | CRPS | Automatic: RMSE | CRPS", map(row, kinds))
+
+
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    for part in (cases, satellite, australia):
+    for part in (cases, satellite, australia, changing):
         if part.__name__ in sys.argv or len(sys.argv) == 2:
             part(Path(sys.argv[1]).resolve())

@@ -6,18 +6,34 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
+import datasets
+import harness
 import tools
-from common import Survey, measure_inside, print_table, processing, survey
+from common import Measured, Survey, measure_inside, print_table, processing, survey
 
 Rows = Iterator[tuple[Any, ...]]
+FILES = {"OUTPUT_METRICS": "metrics.csv", "OUTPUT_REPORT": "report.html"}
 
 
 def row(key: str, data: Survey, side: int, **settings: Any) -> tuple[Any, ...]:
-    files = {"OUTPUT_METRICS": "metrics.csv", "OUTPUT_REPORT": "report.html"}
-    settings.update({name: str(data.folder / file) for name, file in files.items()})
+    settings.update({name: str(data.folder / file) for name, file in FILES.items()})
     found = measure_inside(processing, key, data.parameters(side, **settings))
-    sizes = (f"{data.count:,}", f"{side**2:,}")
-    return f"`{key}`", *sizes, f"{found.seconds:.1f} s", f"{found.megabytes:,.0f} MB"
+    return _described(key, data.count, side**2, found)
+
+
+def _described(key: str, count: int, cells: int, found: Measured) -> tuple[Any, ...]:
+    costs = f"{found.seconds:.1f} s", f"{found.megabytes:,.0f} MB"
+    return f"`{key}`", f"{count:,}", f"{cells:,}", *costs
+
+
+def meuse() -> Rows:
+    with survey(3) as data:
+        given = {"INPUT": str(harness.ROOT / "sample_data" / "meuse.geojson"), "FIELD": "zinc"}
+        given.update({name: str(data.folder / file) for name, file in FILES.items()})
+        given.update({n: str(data.folder / f"{n}.tif") for n in ("OUTPUT", "OUTPUT_UNCERTAINTY")})
+        found = measure_inside(processing, "autointerpolate", given)
+        cells = harness.raster(found.result["OUTPUT"]).cells.size
+        yield _described("autointerpolate", len(datasets.meuse()["zinc"]), cells, found)
 
 
 def million() -> Rows:
@@ -52,6 +68,6 @@ def realizations() -> Rows:
 
 
 if __name__ == "__main__":
-    cases = (million, ten_million, thousand, hundred_thousand, realizations)
+    cases = (meuse, million, ten_million, thousand, hundred_thousand, realizations)
     chosen = [case for case in cases if case.__name__ in sys.argv or len(sys.argv) == 1]
     print_table("Method | Samples | Cells | Time | Memory", (r for case in chosen for r in case()))
