@@ -33,7 +33,7 @@ def meuse() -> Rows:
         given.update({n: str(data.folder / f"{n}.tif") for n in ("OUTPUT", "OUTPUT_UNCERTAINTY")})
         found = measure_inside(processing, "autointerpolate", given)
         cells = harness.raster(found.result["OUTPUT"]).cells.size
-        yield _described("autointerpolate", len(datasets.meuse()["zinc"]), cells, found)
+        yield _described("autointerpolate", len(datasets.meuse()), cells, found)
 
 
 def million() -> Rows:

@@ -56,6 +56,10 @@ class Covariance(ABC):
         """The points in a space where nearer means more alike, at about that spacing."""
         return points
 
+    def coarse(self) -> Covariance:
+        """A quicker form that is right to seven digits, if a small system can do with those."""
+        return self
+
     def differentiated(self, points: Array) -> tuple[Array, Slopes]:
         """`among`, and its slopes by whatever parameters a fit may change."""
         return self.among(points), lambda _: np.empty(0)

@@ -61,8 +61,8 @@ def _exponential(squared: Array, _: float) -> Array:
 def _gaussian(squared: Array, _: float) -> Array:
     # The floor keeps products of correlations out of the subnormal range, where BLAS crawls.
     np.negative(squared, out=squared)
-    if squared.size and squared.min() < -100.0:
-        np.maximum(squared, -100.0, out=squared)
+    if squared.size and squared.min() < -80.0:
+        np.maximum(squared, -80.0, out=squared)
     return np.exp(squared, out=squared)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from copy import copy
 from functools import partial
 from typing import Any, Callable
 
@@ -17,6 +18,8 @@ from .families import FAMILIES
 from .model import Structure, Variogram
 
 _SHAPE_STEP = 1e-4
+#: Single precision is harmless to a rough model whose nugget is this share of its sill.
+_DAMPING_NUGGET = 0.005
 
 
 def _power_offset(structure: Structure, span: float, dimensions: int) -> float:
@@ -45,7 +48,7 @@ class Stationary(Covariance):
         shapes: bool = False,
         detours: int = 0,
     ) -> None:
-        self._detours = detours
+        self._detours, self._single = detours, False
         self.variogram, self.nugget, self.has_mean = variogram, variogram.nugget, variogram.has_sill
         self._dimensions, self._shapes = coordinates.shape[1], shapes
         self._terms = [(s, s.metric(self._dimensions)) for s in variogram.structures]
@@ -60,7 +63,11 @@ class Stationary(Covariance):
         """Sum the structures, given each one's squared distances as a function of its metric."""
         total = None
         for structure, metric in self._terms:
-            term = structure.correlation(squared(metric))
+            term = squared(metric)
+            if self._single:
+                term[...] = structure.correlation(term.astype(np.float32))
+            else:
+                term = structure.correlation(term)
             if structure.sill != 1:
                 term *= structure.sill
             total = term if total is None else np.add(total, term, out=total)
@@ -107,6 +114,15 @@ class Stationary(Covariance):
             blend += structure.semivariance(spacing * unit).max() * gram / np.trace(gram)
         sizes, axes = np.linalg.eigh(blend)
         return _scaled(points, axes * np.sqrt(np.maximum(sizes / sizes.max(), 0.01)))
+
+    def coarse(self) -> Stationary:
+        """In single precision, numpy's exponential is several times as fast."""
+        other, structures = copy(self), self.variogram.structures
+        other._single = self.nugget >= _DAMPING_NUGGET * self._variance and all(
+            one.family == "exponential" or (one.family, one.form) == ("matern", 1.5)
+            for one in structures
+        )
+        return other
 
     def parameters(self) -> Array:
         """The nugget, then each structure's sill, shape and the Gram matrix of its metric."""

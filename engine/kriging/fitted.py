@@ -119,6 +119,13 @@ class FittedKriging(Fitted):
             nuggets[rows] *= doubt
         return Gaussian(mean, np.sqrt(variance + nuggets))
 
+    def variances(self, locations: Locations) -> Array:
+        """Of a measurement at points between the samples, without the cost of the mean."""
+        found = self.neighbourhood.variances(
+            Targets(locations.coordinates, self._design(locations))
+        )
+        return np.maximum(found, 0.0) + self.covariance.nuggets(locations.coordinates)
+
     @cached_property
     def _blocks(self) -> Blocks:
         return Blocks(self.problem, self.neighbourhood, self._design)

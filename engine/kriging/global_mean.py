@@ -30,7 +30,7 @@ _GOOD_AT_FIRST, _GOOD_LATER, _USELESS = 0.015, 0.008, 0.15
 #: The plain sum costs as much as the rest, unless a large survey is probed at fewer places.
 _MOST_PROBES, _FEWEST_PROBES, _PROBED_PAIRS = 128, 40, 600_000
 #: From about here on, the solver's memory is worth the time that it takes to release it.
-_HEAVY = 200_000
+HEAVY = 200_000
 
 
 class GlobalMean:
@@ -97,7 +97,7 @@ class GlobalMean:
 
 
 def _make_room(problem: Problem) -> None:
-    if len(problem) > _HEAVY:
+    if len(problem) > HEAVY:
         release_freed_memory()
 
 

@@ -69,7 +69,7 @@ class Preconditioner:
     """For samples in an order that keeps neighbours together. The drift is projected out."""
 
     def __init__(self, problem: Problem) -> None:
-        level = replace(problem, design=problem.design[:, :0])
+        level = replace(problem.coarse(), design=problem.design[:, :0])
         self._factors, self._means = [_Factor(level)], []
         while grouped := _grouped(level):
             level = grouped[0]

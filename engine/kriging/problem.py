@@ -41,6 +41,10 @@ class Problem:
         arrays = (self.coordinates, self.values, self.design, self.noise)
         return Problem(self.covariance, *(array[rows] for array in arrays))
 
+    def coarse(self) -> Problem:
+        """The same with a quicker covariance, for what is an approximation anyway."""
+        return replace(self, covariance=self.covariance.coarse())
+
     def matrices(self, members: Array) -> Array:
         """The covariance matrix of the measurements in each row of `members`, or its lower half."""
         if len(members) == 1:
@@ -163,6 +167,10 @@ class Neighbourhood(ABC):
     def means(self, targets: Targets) -> Array:
         """The mean alone, where that is cheaper."""
         return self.estimate(targets)[0]
+
+    def variances(self, targets: Targets) -> Array:
+        """Likewise the variance."""
+        return self.estimate(targets)[1]
 
     def warnings(self) -> tuple[Note, ...]:
         """What came to light only as it made a map."""

@@ -76,7 +76,7 @@ class Regional:
     """Kriging from given subsets of the samples."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self.drift = problem, RegionalDrift(problem)
+        self._problem, self.drift = problem.coarse(), RegionalDrift(problem)
         self._terms = 0 if problem.covariance.has_mean else 1
 
     def estimate(

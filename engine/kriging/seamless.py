@@ -8,7 +8,7 @@ from ..core.method import Note
 from ..support.arrays import Array
 from ..support.deferred import Deferred
 from ..support.language import tr
-from .global_mean import global_mean
+from .global_mean import HEAVY, global_mean
 from .patches import Patches
 from .problem import Neighbourhood, Problem, Targets
 from .wide_patches import WidePatches
@@ -47,9 +47,14 @@ class Seamless(Neighbourhood):
         return mean.coefficients if mean else self._patches.coefficients()
 
     def estimate(self, targets: Targets) -> tuple[Array, Array]:
+        if len(self._patches.problem) > HEAVY:  # the solver gives its memory back first
+            self._mean.get()
         self._mean.start()
-        variances = self._wide.get().variances(targets)
+        variances = self.variances(targets)
         return self.means(targets), variances
+
+    def variances(self, targets: Targets) -> Array:
+        return self._wide.get().variances(targets)
 
     def means(self, targets: Targets) -> Array:
         mean = self._mean.get()

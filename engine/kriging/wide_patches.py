@@ -43,7 +43,7 @@ class WidePatches:
         least = 1e-8 * np.ptp(tree.data)
         self._reach = max(float(np.median(distances[:, -1])), least)
         side = max(np.quantile(distances[:, 12], 0.1), least)
-        self._summaries = Summaries(patches.problem, tree.data, side)
+        self._summaries = Summaries(patches.problem.coarse(), tree.data, side)
         self._probes = self._choose_probes(some[:_PROBES], found[:_PROBES, 12])
         self._widths: dict[_Request, float] = {}
 

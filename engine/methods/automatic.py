@@ -76,9 +76,7 @@ class Automatic(Method):
             scale = best.option.scale
             further = trend_options(scale, self.seed) + local_options(scale, best.variogram)
             tried += attempt(further + smoother_options(best.option, best.variogram) * nested)
-        return FittedAutomatic(
-            samples, weighted([t for t in tried if not _repeats(t.fitted)], len(samples)), piles
-        )
+        return FittedAutomatic(samples, weighted(tried, len(samples)), piles)
 
     def fit_after(self, samples: Samples, pilot: Fitted) -> Fitted:
         """The pilot's members and weights, unless the further values rule out their scales."""
@@ -114,12 +112,14 @@ class Automatic(Method):
         piles: Piles | None,
         options: list[Option],
     ) -> list[Candidate]:
-        def run(option: Option) -> Candidate:
+        def run(option: Option) -> Candidate | None:
             fitted = option.fit(samples)
+            if _repeats(fitted):
+                return None
             held = back_transformed(fitted.held_out(rows, folds), piles or Identity())
             return Candidate.scored(option, fitted, held, samples.values[rows])
 
-        return parallel_map(run, options)
+        return [one for one in parallel_map(run, options) if one]
 
 
 def _ranked(samples: Samples, seed: int) -> Array:

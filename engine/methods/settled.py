@@ -32,7 +32,7 @@ _REACH, _HALVINGS = 4.0, 14
 def settled(fitted: Fitted, pilot: Fitted | None = None) -> Fitted:
     """Transformed kriging, made to settle. A trend or a covariate is left to lead the map.
 
-    With a settled `pilot`, the fall begins at the same variance as in that.
+    A settled `pilot` says where that begins, and on what level.
     """
     kriging = fitted.find(FittedKriging)
     plain = kriging and kriging.varies and kriging.problem.design.shape[1] == 1
@@ -47,9 +47,10 @@ class FittedSettled(Fitted):
         self._kriging, self._local = inner.part(FittedKriging), inner.find(FittedLocalVariance)
         self._transform = inner.part(FittedTransformed).transform
         self._spread = float(self._kriging.samples.values.std())
-        self._start: Deferred[float] = (
-            pilot._start if isinstance(pilot, FittedSettled) else Deferred(self._usual_variance)
-        )
+        self._start: Deferred[float] = Deferred(self._usual_variance)
+        self._mean: Deferred[float] = Deferred(self._regional_mean)
+        if isinstance(pilot, FittedSettled):
+            self._start, self._mean = pilot._start, pilot._mean
         self._levels = Deferred(self._regional_levels)
 
     def _usual_variance(self) -> float:
@@ -58,11 +59,14 @@ class FittedSettled(Fitted):
         if self.samples.detours:  # each place is on the side of its nearest sample
             beside = points[nearest(search_tree(plan), places, 1)[1][:, 0]]
             places = np.hstack([places, beside[:, plan.shape[1] :]])
-        return float(np.quantile(self._kriging.predict(places).sd ** 2, _SURVEYED))
+        return float(np.quantile(self._kriging.variances(Locations(places)), _SURVEYED))
+
+    def _regional_mean(self) -> float:
+        return declustered_mean(self.samples)
 
     def _regional_levels(self) -> Array:
         """For each spread, the transformed mean that turns back into the regional one."""
-        mean, sds = declustered_mean(self.samples), self._spread * _SPREADS
+        mean, sds = self._mean.get(), self._spread * _SPREADS
         plain = self._transform.forward(np.array([mean]))
         # The cube of `place` takes the finest steps where the answer usually lies.
         reach, place = _REACH * (sds + self._spread), np.zeros(len(sds))
