@@ -84,7 +84,11 @@ class FittedKriging(Fitted):
         self.problem = Problem(model, samples.coordinates, values, design, samples.error_variances)
         self.neighbourhood, found = search(self.problem)
         self.own_notes = notes + found
-        self.sites = Sites(samples.plan)
+
+    @cached_property
+    def sites(self) -> Sites:
+        """Finds the locations that lie on a sample."""
+        return Sites(self.samples.plan)
 
     def _constant_note(self) -> Note:
         if np.ptp(self.residuals) > 1e-11 * np.abs(self.samples.values).max():

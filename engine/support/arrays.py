@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .packages import spatial
+from .parallel import quiet_map
 from .progress import checkpoint
 
 if TYPE_CHECKING:
@@ -14,7 +16,7 @@ if TYPE_CHECKING:
 else:  # numpy 1.20 has no generic array type
     Array = np.ndarray
 
-_CLUMP = 50
+_CLUMP, _QUERIED_AT_ONCE = 50, 16_384
 
 
 def slices(count: int, size: int) -> list[slice]:
@@ -41,8 +43,8 @@ def ragged(counts: Array) -> tuple[Array, Array]:
 
 
 def diameter(points: Array) -> float:
-    """The diagonal of the bounding box."""
-    return float(np.linalg.norm(np.ptp(points, axis=0)))
+    """The diagonal of the bounding box. numpy is far quicker at one column than across several."""
+    return float(np.linalg.norm([np.ptp(column) for column in points.T]))
 
 
 def search_tree(points: Array) -> Any:
@@ -54,7 +56,12 @@ def search_tree(points: Array) -> Any:
 def nearest(tree: Any, points: Array, count: int, radius: float = np.inf) -> tuple[Array, Array]:
     """Distances and indices of the nearest `count` points, always in two dimensions."""
     count = min(count, tree.n)
-    distances, indices = tree.query(points, k=count, distance_upper_bound=radius)
+    query = partial(tree.query, k=count, distance_upper_bound=radius)
+    if len(points) > _QUERIED_AT_ONCE:
+        parts = quiet_map(query, np.array_split(points, 2 * len(points) // _QUERIED_AT_ONCE))
+        distances, indices = map(np.concatenate, zip(*parts))
+    else:
+        distances, indices = query(points)
     return distances.reshape(len(points), count), indices.reshape(len(points), count)
 
 
@@ -79,7 +86,7 @@ def mean_spacing(points: Array) -> float:
 
 def unit_box(points: Array) -> Array:
     """Points scaled to a diameter of 1 and rounded, so that ties break alike in any unit."""
-    scaled = (points - points.min(axis=0)) / (diameter(points) or 1.0)
+    scaled = (points - [column.min() for column in points.T]) / (diameter(points) or 1.0)
     return np.round(scaled * 2.0**30) / 2.0**30
 
 
