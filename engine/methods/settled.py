@@ -25,8 +25,8 @@ _SURVEYED = 0.7
 _LEAST_SPAN = 1.5
 #: Standard deviations, in those of the samples, at which the regional level is worked out.
 _SPREADS = np.geomspace(0.01, 30, 40)
-#: It is sought within this many of those spreads, by halving.
-_REACH, _HALVINGS = 4.0, 14
+#: It is sought within this many of those spreads, by halving and then along a straight line.
+_REACH, _HALVINGS = 4.0, 7
 
 
 def settled(fitted: Fitted, pilot: Fitted | None = None) -> Fitted:
@@ -70,10 +70,15 @@ class FittedSettled(Fitted):
         plain = self._transform.forward(np.array([mean]))
         # The cube of `place` takes the finest steps where the answer usually lies.
         reach, place = _REACH * (sds + self._spread), np.zeros(len(sds))
+        ends = np.stack([plain + reach * side for side in (-1, 1)])
+        misses, each = np.outer([-np.inf, np.inf], sds), np.arange(len(sds))
         for step in 0.5 ** np.arange(1, _HALVINGS + 1):
-            means = self._transform.moments(plain + reach * place**3, sds)[0]
-            place += np.where(means < mean, step, -step)
-        return plain + reach * place**3
+            level = plain + reach * place**3
+            miss = self._transform.moments(level, sds)[0] - mean
+            side = (miss >= 0).astype(int)
+            ends[side, each], misses[side, each] = level, miss
+            place -= (2 * side - 1) * step
+        return np.array([np.interp(0, *own) for own in zip(misses.T.clip(-1e300, 1e300), ends.T)])
 
     def _predict(self, locations: Locations) -> Prediction:
         kriged, start = self._kriging.predict(locations), self._start.get()

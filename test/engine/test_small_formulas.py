@@ -17,12 +17,13 @@ from krigbox.engine.core.columns import Columns
 from krigbox.engine.core.distributions import Gaussian
 from krigbox.engine.core.distributions.tabulated import Categorical
 from krigbox.engine.core.piles import RootAbove
+from krigbox.engine.covariance import Stationary
 from krigbox.engine.exploration import polygonal, stationarity
 from krigbox.engine.kriging.sites import Sites
 from krigbox.engine.methods.around import across_barriers
 from krigbox.engine.methods.cautious import SampledRanges
 from krigbox.engine.methods.space_time import station_levels
-from krigbox.engine.support.arrays import by_place, clumps
+from krigbox.engine.support.arrays import by_place, clumps, nearest
 from krigbox.engine.support.projection import unwrapped
 from krigbox.engine.support.remembered import remembered
 from krigbox.engine.support.walls import Walls, enclosed_nodes, segments_of
@@ -238,3 +239,31 @@ def test_clumps_are_few_and_as_dense_as_the_survey():
     assert 1600 < len(rows) <= 2000
     assert spacings[1] == pytest.approx(spacings[0], rel=0.15)
     assert (np.ptp(points[rows], axis=0) > 70).all()
+
+
+@pytest.mark.parametrize(
+    ("text", "rounded"),
+    [
+        ("0.006 nugget + 1 exponential(15)", True),
+        ("0.1 nugget + 1 matern(5) + 1 exponential(30)", True),
+        ("0.004 nugget + 1 exponential(15)", False),
+        ("0.1 nugget + 1 gaussian(15) + 1 exponential(30)", False),
+    ],
+)
+def test_only_a_rough_and_damped_model_is_rounded(text, rounded):
+    points = datasets.layout("scattered", 50)
+    exact = Stationary(engine.Variogram.parse(text), points)
+    gap = np.abs(exact.coarse().among(points) - exact.among(points)).max()
+    assert (0 < gap < 1e-6) if rounded else gap == 0
+
+
+def test_a_search_in_parts_is_the_whole_search():
+    points, tree = datasets.layout("scattered", 40_000), KDTree(datasets.grid(9))
+    assert_allclose(nearest(tree, points, 3, 14.0), tree.query(points, 3, distance_upper_bound=14))
+
+
+def test_the_variance_alone_is_that_of_the_prediction():
+    places = Locations(datasets.grid(5, 1, 99))
+    for count in (100, 1100):
+        fitted = GIVEN.fit(datasets.waves(datasets.layout("scattered", count)))
+        assert_allclose(fitted.variances(places), fitted.predict(places).sd ** 2)
