@@ -37,7 +37,7 @@ from .candidates import (
 )
 from .ensemble import Candidate, by_crps, weighted
 from .local_kriging import FittedLocalKriging
-from .settled import settled
+from .settled import settled, slopes
 from .transformed import TRANSFORM_CHOICES
 
 _RANKING_FOLDS = 5
@@ -147,8 +147,9 @@ class FittedAutomatic(Fitted):
     ) -> None:
         self.candidates, self.piles = candidates, piles
         self.members = [one for one in candidates if one.weight]
+        level = not piles and not any(slopes(one.fitted) for one in self.members)
         self._maps: list[Fitted] = [
-            one.fitted if piles else settled(one.fitted, pilot._maps[rank] if pilot else None)
+            settled(one.fitted, pilot._maps[rank] if pilot else None) if level else one.fitted
             for rank, one in enumerate(self.members)
         ]
         uses_covariates = any(one.fitted.samples.columns for one in self.members)

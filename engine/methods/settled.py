@@ -39,6 +39,12 @@ def settled(fitted: Fitted, pilot: Fitted | None = None) -> Fitted:
     return FittedSettled(fitted, pilot) if plain and not fitted.samples.columns else fitted
 
 
+def slopes(fitted: Fitted) -> bool:
+    """Whether it found a trend across the map, on which no one level holds."""
+    kriging = fitted.find(FittedKriging)
+    return bool(kriging and kriging.problem.design.shape[1] > 1 and not fitted.samples.columns)
+
+
 class FittedSettled(Fitted):
     """Far out, the mean is the declustered one, and the spread at least the samples'."""
 

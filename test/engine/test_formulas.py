@@ -323,3 +323,11 @@ def test_far_from_the_samples_the_automatic_map_has_their_mean_and_at_least_thei
     assert_allclose(far.mean, samples.values.mean(), rtol=0.02)
     assert far.sd.min() > 0.9 * samples.values.std()
     assert_allclose(fitted.predict(samples.coordinates).mean, samples.values)
+
+
+def test_on_a_slope_no_member_falls_back_on_one_level():
+    samples = FIELD.with_values(FIELD.values + FIELD.coordinates[:, 0] / 20)
+    fitted, far = engine.Automatic("none").fit(samples), np.array([[130.0, 50], [-30, 50]])
+    assert {"trend" in one.name for one in fitted.members} == {True, False}
+    expected = sum(one.weight * one.fitted.predict(far).mean for one in fitted.members)
+    assert_allclose(fitted.predict(far).mean, expected)

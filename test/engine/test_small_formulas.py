@@ -252,7 +252,7 @@ def test_clumps_are_few_and_as_dense_as_the_survey():
 )
 def test_only_a_rough_and_damped_model_is_rounded(text, rounded):
     points = datasets.layout("scattered", 50)
-    exact = Stationary(engine.Variogram.parse(text), points)
+    exact = Stationary(engine.parse_variogram(text), points)
     gap = np.abs(exact.coarse().among(points) - exact.among(points)).max()
     assert (0 < gap < 1e-6) if rounded else gap == 0
 
