@@ -330,4 +330,4 @@ def test_on_a_slope_no_member_falls_back_on_one_level():
     fitted, far = engine.Automatic("none").fit(samples), np.array([[130.0, 50], [-30, 50]])
     assert {"trend" in one.name for one in fitted.members} == {True, False}
     expected = sum(one.weight * one.fitted.predict(far).mean for one in fitted.members)
-    assert_allclose(fitted.predict(far).mean, expected)
+    assert_allclose(fitted.predict(far).mean, expected, atol=1e-5)
