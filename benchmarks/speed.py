@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -45,28 +44,14 @@ def gap(own: Measured, theirs: np.ndarray) -> str:
     return f"maps differ by at most {np.abs(cells - theirs).max():.0e}"
 
 
-def multiply_rate() -> float:
-    """The floating-point operations per second of a large matrix product."""
-    matrix, times = np.random.default_rng(0).random((3000, 3000)), []
-    for _ in range(3):
-        start = time.perf_counter()
-        matrix @ matrix
-        times.append(time.perf_counter() - start)
-    return 2 * 3000**3 / min(times)
-
-
 def all_samples() -> Rows:
     work = "500 samples to 250,000 cells, all samples"
     with survey(500) as data:
         own = ours("ordinarykriging", data.parameters(500, **GIVEN))
-        peer, rate = measure(peers.pykrige, data, 500), multiply_rate()
+        peer = measure(peers.pykrige, data, 500)
         memory = f"{own.megabytes:,.0f} MB against {peer.megabytes:,.0f} MB"
         yield row(work, own, "PyKrige", peer.seconds, f"{memory}; {gap(own, peer.result)}")
-        # A triangular product of n by n for each cell is all that the variances require.
-        share = (
-            f"{500**2 * 250_000 / own.seconds / rate:.0%} of the machine's {rate / 1e9:.0f} GFLOP/s"
-        )
-        yield row("", own, "SAGA", peers.saga(data, 500), share)
+        yield row("", own, "SAGA", peers.saga(data, 500))
         yield row("", own, "gstat", peers.gstat("krige", data, 500)[0])
 
 
