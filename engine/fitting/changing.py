@@ -19,7 +19,7 @@ from ..covariance.changing import SETTINGS, Changing, carried
 from ..covariance.families import practical_range_factor
 from ..covariance.model import Variogram
 from ..covariance.stationary import Stationary
-from ..support.arrays import Array, nearest, search_tree
+from ..support.arrays import Array, by_place, nearest, search_tree
 from ..support.linear import product
 from ..support.packages import linalg
 from ..support.progress import checkpoint
@@ -167,6 +167,7 @@ def _constant(
 
 def _least_nugget(samples: Samples) -> float:
     """On flat ground, such as a lake, the likelihood would otherwise grow without end."""
+    samples = samples.take(by_place(samples.coordinates))  # neighbours tie on a grid
     points, rows = samples.coordinates, slice(None, None, len(samples) // 5000 + 1)
     beside = nearest(search_tree(points), points[rows], 2)[1][:, 1]
     return _LEAST_NOISE**2 * float(np.mean((samples.values[rows] - samples.values[beside]) ** 2))
