@@ -50,7 +50,8 @@ def ten_million() -> Rows:
 def _every_method(count: int) -> Rows:
     with survey(count) as data:
         for key in tools.INTERPOLATORS:
-            yield row(key, data, 500)
+            if key != "cokriging":  # The survey has one variable; `wider` times it with five.
+                yield row(key, data, 500)
 
 
 def thousand() -> Rows:
