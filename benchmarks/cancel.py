@@ -10,12 +10,13 @@ from collections.abc import Callable
 from typing import Any
 
 import harness
+import numpy as np
 import tools
-from common import measure_inside, print_table, survey
+from common import SIDE, measure_inside, print_table, survey
 
 from krigbox.algorithms.host.log import Log
 
-CASES = [("ordinarykriging", 1_000_000), *((key, 20_000) for key in tools.TOOLS)]
+CASES = [("ordinarykriging", 1_000_000), *((key, 20_000) for key in tools.OF_QUANTITIES)]
 
 
 def watched(key: str, parameters: dict[str, Any]) -> Callable[[], Any]:
@@ -36,7 +37,11 @@ def watched(key: str, parameters: dict[str, Any]) -> Callable[[], Any]:
         return False
 
     Log.cancelled = look
-    return lambda: harness.run(key, **parameters) and worst
+    given = {**tools.own_inputs(key, "z", parameters), **parameters}
+    if "AREAS" in given:
+        strips = [harness.box(x, 0, x + SIDE / 50, SIDE) for x in np.arange(0, SIDE, SIDE / 50)]
+        given["AREAS"] = harness.features(strips, "EPSG:3857", kind="Polygon")
+    return lambda: harness.run(key, **given) and worst
 
 
 def longest_wait(key: str, count: int) -> tuple[Any, ...]:

@@ -51,7 +51,7 @@ def _maps():
     return folder, [harness.write_raster(*one, 180_000, 332_000, 50) for one in zip(paths, cells)]
 
 
-def _own_inputs(key, field, given):
+def own_inputs(key, field, given):
     """What a tool needs beyond one field of points. Cokriging gets that field twice."""
     if key == "cokriging" and "SECONDARY_FIELDS" not in given:
         return {"SECONDARY_INPUT": given.get("INPUT"), "SECONDARY_FIELDS": [field]}
@@ -68,7 +68,7 @@ def _own_inputs(key, field, given):
 def run(key, field="z", **parameters):
     """With few folds and the like. Parameters that this tool does not have are left out."""
     usual = {"FIELD": field, "PRIMARY_FIELD": field, "FOLDS": 2, "MODEL": "exponential"}
-    given = {**usual, **_QUICK.get(key, {}), **_own_inputs(key, field, parameters), **parameters}
+    given = {**usual, **_QUICK.get(key, {}), **own_inputs(key, field, parameters), **parameters}
     if key == "interpolatefields" and given["METHOD"] in ("cell", "polygonal"):
         given["METHOD"] = "ordinarykriging"
     return harness.run(key, **{n: v for n, v in given.items() if n in names(key) or n.islower()})
