@@ -116,3 +116,18 @@ def test_assembled_parts_keep_their_places():
     whole = assemble(3, [np.array([2]), np.array([0])], parts)
     assert_allclose(whole.mean, [np.exp(0.5), np.nan, 1])
     assert_allclose(whole.exceedance(1.0), [0.5, np.nan, 0.5])
+
+
+@pytest.mark.parametrize("kind", ["log", "sqrt", "boxcox", "normalscore"])
+def test_a_threshold_below_every_possible_value_is_always_passed(kind):
+    transform = fit_transform(kind, located(VALUES))
+    assert transform.forward(np.array([-1.0]))[0] == -np.inf
+
+
+@pytest.mark.parametrize(("ties", "is_pile"), [(20, False), (30, True)])
+def test_ties_are_a_pile_only_well_beyond_what_rounding_gives(ties, is_pile):
+    """Fifty levels of ten values each, and one with twice or three times as many."""
+    values = np.repeat(np.arange(50.0), np.where(np.arange(50) == 25, ties, 10))
+    levels = NormalScore.of(located(values)).values
+    assert np.count_nonzero(levels == 25) == 1 + is_pile
+    assert np.count_nonzero(levels == 24) == 1

@@ -81,6 +81,29 @@ def test_debias_extrapolates_a_known_relation_and_says_how_far():
     assert (found.extrapolated_range, found.extrapolated_share) == pytest.approx((0.6, 0.6), 0.05)
 
 
+@pytest.mark.parametrize(
+    ("lowest", "beyond", "expected"),
+    [(10, 60, 70), (10, 5, 15), (-30, 60, 30), (-30, 5, -25)],
+    ids=["up", "down", "up from below zero", "down below zero"],
+)
+def test_debias_moves_the_end_class_along_the_line(lowest, beyond, expected):
+    """Two classes of eight, on a line of slope 1. A positive variable shrinks instead of moving."""
+    primary = np.r_[np.arange(20.0, 36), beyond]
+    secondary = np.r_[primary[:-1] + lowest, np.nan]
+    found = debias(primary, secondary, np.ones(17))
+    end = secondary[8:16] if beyond > 36 else secondary[:8]
+    shrinks = lowest > 0 and beyond < 20
+    moved = end * expected / end.mean() if shrinks else end + expected - end.mean()
+    assert_allclose(found.values, np.r_[secondary[:-1], moved])
+    assert_allclose(found.shares, np.r_[np.full(16, 1 / 17), np.full(8, 1 / 136)])
+
+
+def test_the_default_boundary_lies_half_a_spacing_outside_the_samples():
+    points = datasets.grid(10, 0, 2.5)
+    margin = 2.5 / 10 / 2
+    assert_allclose(polygonal.boundary_of(points).bounds, [-margin] * 2 + [2.5 + margin] * 2)
+
+
 def test_trend_profile_and_findings():
     points = datasets.grid(20)
     values = 5 + points @ [0.2, -0.1] + np.random.default_rng(0).normal(0, 0.3, 400)

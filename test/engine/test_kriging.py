@@ -18,6 +18,7 @@ from krigbox.engine import (
     SimpleKriging,
     Transformed,
     UniversalKriging,
+    VariogramFit,
     cross_validate,
 )
 
@@ -95,8 +96,9 @@ def test_a_trend_is_not_fitted_across_a_transect():
 
 
 def test_refusals(meuse):
-    with pytest.raises(KrigboxError, match="no sill"):
-        SimpleKriging("1 power(1)")
+    for model in ("1 power(1)", VariogramFit("power")):
+        with pytest.raises(KrigboxError, match="no sill"):
+            SimpleKriging(model)
     with pytest.raises(KrigboxError, match="only 2 distinct"):
         OrdinaryKriging().fit(Samples([[0, 0], [1, 1], [1, 1]], [1, 2, 3]))
     with pytest.raises(KrigboxError, match="NaN"):

@@ -7,8 +7,16 @@ import surveys
 from datasets import rms
 from numpy.testing import assert_allclose
 
-from krigbox.engine import Automatic, Bounded, LocalKriging, OrdinaryKriging, cross_validate
+from krigbox.engine import (
+    Automatic,
+    Bounded,
+    LocalKriging,
+    OrdinaryKriging,
+    cross_validate,
+    parse_variogram,
+)
 from krigbox.engine.covariance.changing import Changing, carried
+from krigbox.engine.methods.local_kriging import FittedLocalKriging
 
 POINTS = datasets.layout("scattered", 1400)
 
@@ -40,6 +48,12 @@ def test_any_settings_are_valid_and_the_slopes_are_true():
     assert np.sum(covariance.differentiated(points)[1](pull) * step[..., 2:]) == pytest.approx(
         change, rel=1e-4
     )
+
+
+def test_the_maps_of_even_ground_are_its_one_variogram():
+    whole = parse_variogram("0.4 nugget + 4 spherical(12, azimuth=210, ratio=0.25)")
+    fitted = FittedLocalKriging(datasets.waves(POINTS[:80]), whole, None, ())
+    assert_allclose(fitted.parameters(POINTS[:2]).T, [[4, 12, 0.25, 30, 0.4]] * 2)
 
 
 def test_a_turning_axis_is_found_and_pays():

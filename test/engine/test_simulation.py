@@ -90,6 +90,8 @@ def test_the_normality_check_tells_a_gaussian_field_from_patches():
     field = datasets.field("1 exponential(10)", 800)
     assert np.median(bivariate_ratio(field)[1]) == pytest.approx(NORMAL_RATIO, abs=0.02)
     assert bivariate_ratio(field.with_values(1.0 * (field.values > 0)))[1][0] < 0.6
+    width = np.hypot(*np.ptp(field.coordinates, axis=0)) / 36
+    assert bivariate_ratio(field)[0] / width == pytest.approx(np.arange(12) + 0.5, abs=0.2)
 
 
 def test_a_model_without_a_sill_is_refused():

@@ -19,9 +19,13 @@ from krigbox.engine.core.distributions.tabulated import Categorical
 from krigbox.engine.core.piles import RootAbove
 from krigbox.engine.covariance import Stationary
 from krigbox.engine.exploration import polygonal, stationarity
+from krigbox.engine.fitting.changing import Bumps
+from krigbox.engine.kriging import FittedKriging
 from krigbox.engine.kriging.sites import Sites
+from krigbox.engine.learning.som import SelfOrganizingMap
 from krigbox.engine.methods.around import across_barriers
 from krigbox.engine.methods.cautious import SampledRanges
+from krigbox.engine.methods.settled import settled
 from krigbox.engine.methods.space_time import station_levels
 from krigbox.engine.support.arrays import by_place, clumps, nearest
 from krigbox.engine.support.projection import unwrapped
@@ -51,10 +55,11 @@ def test_class_scores():
     assert chances.quantile(0.7).tolist() == [0, 1, 1, 0]
 
 
-def test_walls_agree_with_shapely():
+@pytest.mark.parametrize("centre", [(9.3, 7.1), (1.3, 2.1), (18.3, 13.1)])
+def test_walls_agree_with_shapely(centre):
     rng = np.random.default_rng(0)
     turns = np.sort(rng.uniform(0, 2 * np.pi, 40))
-    ring = np.c_[np.cos(turns), np.sin(turns)] * rng.uniform(3, 16, (40, 1)) + [9.3, 7.1]
+    ring = np.c_[np.cos(turns), np.sin(turns)] * rng.uniform(3, 16, (40, 1)) + centre
     ring = np.r_[ring, ring[:1]]
     inside = [[Polygon(ring).contains(Point(x, y)) for y in range(15)] for x in range(20)]
     assert enclosed_nodes(segments_of([ring]), (20, 15)).tolist() == inside
@@ -178,6 +183,19 @@ def test_a_covariates_excess_over_its_own_and_its_neighbours_range():
     assert added[3] == pytest.approx(9 * (1 + 1 / 9), rel=0.1)
 
 
+def test_doubt_about_a_covariate_stops_at_zero_if_the_values_do():
+    points, far = np.c_[np.arange(9.0), np.zeros(9)], Locations(np.zeros((1, 2)), [60])
+    lowest = [
+        engine.Cautious(GIVEN)
+        .fit(Samples(points, points[:, 0] + least, covariates=points[:, 0]))
+        .predict(far)
+        .quantile(0.01)[0]
+        for least in (0, -0.5)
+    ]
+    assert lowest[0] == 0
+    assert lowest[1] < -50
+
+
 def test_a_confined_outlier_pulls_a_realization_only_near_itself():
     samples = datasets.waves(datasets.grid(11), scale=60)
     fitted = engine.Confined(GIVEN).fit(
@@ -267,3 +285,30 @@ def test_the_variance_alone_is_that_of_the_prediction():
     for count in (100, 1100):
         fitted = GIVEN.fit(datasets.waves(datasets.layout("scattered", count)))
         assert_allclose(fitted.variances(places), fitted.predict(places).sd ** 2)
+
+
+def test_a_map_of_neurons_starts_one_deviation_to_each_side_of_the_main_axes():
+    data = np.array([[3.0, 0], [-3, 0], [0, 1], [0, -1]])
+    start = SelfOrganizingMap(2, 3).start(data).get_weights()
+    expected = [[(x, y) for x in (-1, 0, 1)] for y in (-1, 1)] * data.std(axis=0, ddof=1)
+    assert_allclose(start, expected, atol=1e-12)
+
+
+def test_bumps_lie_evenly_about_the_middle_of_the_ground():
+    points = datasets.grid(7) * [1, 0.6]
+    found = Bumps(points, 5).at(points)[:, 1:]
+    assert_allclose(found, found[::-1, ::-1], atol=1e-12)
+
+
+@pytest.mark.parametrize("transform", ["none", "log", "sqrt"])
+def test_far_from_the_samples_a_settled_map_has_their_declustered_mean(transform):
+    samples = datasets.field("0.05 nugget + 1 exponential(15)", 150)
+    samples = samples.with_values(np.exp(samples.values))
+    spread = engine.Transformed(GIVEN, transform).fit(samples).part(FittedKriging).samples.values
+    model = OrdinaryKriging(f"{1.5 * spread.var()} exponential(15)")
+    plain = engine.Transformed(model, transform).fit(samples)
+    places = np.r_[[[900.0, 900.0]], samples.coordinates[:5] + 0.1]
+    found = settled(plain).predict(places).mean
+    # The level is interpolated between spreads, which costs about 1% under a logarithm.
+    assert found[0] == pytest.approx(declustering.declustered_mean(samples), rel=0.02)
+    assert_allclose(found[1:], plain.predict(places).mean[1:])
