@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from osgeo import gdal
@@ -35,9 +36,17 @@ def require_table_name(table: str, raster: bool) -> None:
         )
 
 
+def _without_side_file() -> AbstractContextManager[None]:
+    """GDAL 3.13 leaves an .aux.xml file beside a GeoPackage's raster that it has only read."""
+    if not hasattr(gdal, "config_option"):  # before 3.7
+        return nullcontext()
+    option: AbstractContextManager[None] = gdal.config_option("GDAL_PAM_ENABLED", "NO")
+    return option
+
+
 def opened_by(path: Path) -> Opened:
     """What the path of a database opens, if no layer is named."""
-    with quietly():
+    with quietly(), _without_side_file():
         dataset = gdal.OpenEx(str(path)) if is_database(path) else None
         if dataset is None:
             return Opened()
@@ -56,7 +65,7 @@ def require_single_layer(path: Path) -> None:
     ending, names = path.suffix.lower(), []
     if not path.is_file():
         return
-    with quietly():
+    with quietly(), _without_side_file():
         dataset = gdal.OpenEx(str(path)) if ending in _SEVERAL_LAYERS or is_database(path) else None
         if dataset is not None:
             names = [dataset.GetLayer(i).GetName() for i in range(dataset.GetLayerCount())]

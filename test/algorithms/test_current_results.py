@@ -181,3 +181,12 @@ def test_a_figure_that_fails_never_stops_a_run(key, tmp_path, monkeypatch):
     results = tools.run(key, INPUT=tools.layer(key=key), CELL_SIZE=100, log=log, **quick, **files)
     assert "figure could not be drawn (ValueError: no such plot)" in results.warnings
     assert "no such plot" in (tmp_path / "r.html").read_text()
+
+
+def test_a_replaced_raster_in_a_geopackage_tells_its_own_settings(tmp_path):
+    path = tmp_path / "maps.gpkg"
+    for seed in (1, 2, 3):
+        tools.run("idw", INPUT=tools.layer(), CELL_SIZE=100, SEED=seed, OUTPUT=path)
+        assert core.QgsRasterLayer(str(path)).isValid()
+        gdal.Open(str(path))  # GDAL 3.13 leaves a copy of the metadata beside the file
+        assert gdal.Open(str(path)).GetMetadataItem("KRIGBOX_SEED") == str(seed)
