@@ -16,6 +16,7 @@ from ..kriging import FittedKriging
 from ..support.arrays import Array, nearest, search_tree
 from ..support.deferred import Deferred
 from ..support.ground import sampled_ground
+from ..support.quadrature import chord_root, halved
 from .local_variance import FittedLocalVariance
 from .transformed import FittedTransformed
 
@@ -35,7 +36,7 @@ def settled(fitted: Fitted, pilot: Fitted | None = None) -> Fitted:
     A settled `pilot` says where that begins, and on what level.
     """
     kriging = fitted.find(FittedKriging)
-    plain = kriging and kriging.varies and kriging.problem.design.shape[1] == 1
+    plain = kriging and kriging.varies and not slopes(fitted)
     return FittedSettled(fitted, pilot) if plain and not fitted.samples.columns else fitted
 
 
@@ -74,17 +75,17 @@ class FittedSettled(Fitted):
         """For each spread, the transformed mean that turns back into the regional one."""
         mean, sds = self._mean.get(), self._spread * _SPREADS
         plain = self._transform.forward(np.array([mean]))
-        # The cube of `place` takes the finest steps where the answer usually lies.
-        reach, place = _REACH * (sds + self._spread), np.zeros(len(sds))
-        ends = np.stack([plain + reach * side for side in (-1, 1)])
-        misses, each = np.outer([-np.inf, np.inf], sds), np.arange(len(sds))
-        for step in 0.5 ** np.arange(1, _HALVINGS + 1):
-            level = plain + reach * place**3
-            miss = self._transform.moments(level, sds)[0] - mean
-            side = (miss >= 0).astype(int)
-            ends[side, each], misses[side, each] = level, miss
-            place -= (2 * side - 1) * step
-        return np.array([np.interp(0, *own) for own in zip(misses.T.clip(-1e300, 1e300), ends.T)])
+        reach, ends = _REACH * (sds + self._spread), np.ones(len(sds))
+
+        def level(place: Array) -> Array:
+            """The cube takes the finest steps where the answer usually lies."""
+            return plain + reach * place**3
+
+        def excess(levels: Array) -> Array:
+            return np.minimum(self._transform.moments(levels, sds)[0] - mean, 1e300)  # not inf
+
+        low, high = halved(lambda place: excess(level(place)), -ends, ends, _HALVINGS)
+        return chord_root(excess, level(low), level(high))
 
     def _predict(self, locations: Locations) -> Prediction:
         kriged, start = self._kriging.predict(locations), self._start.get()

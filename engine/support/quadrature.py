@@ -82,11 +82,23 @@ def score_crps(at_score: Quantiles, observed: Array) -> Array:
 
 def rising_root(excess: Callable[[Array], Array], low: Array, high: Array) -> Array:
     """Where a rising function passes zero: by halving, then along the chord of what is left."""
-    for _ in range(18):
+    return chord_root(excess, *halved(excess, low, high, 18))
+
+
+def halved(
+    excess: Callable[[Array], Array], low: Array, high: Array, times: int
+) -> tuple[Array, Array]:
+    """The part of each span in which a rising function passes zero."""
+    for _ in range(times):
         checkpoint()
         middle = (low + high) / 2
         rise = excess(middle) <= 0
         low, high = np.where(rise, middle, low), np.where(rise, high, middle)
+    return low, high
+
+
+def chord_root(excess: Callable[[Array], Array], low: Array, high: Array) -> Array:
+    """Where the chord of a rising function passes zero, or the nearer end."""
     below, above = excess(low), excess(high)
     share = np.divide(-below, above - below, out=np.zeros_like(low), where=above > below)
     return low + np.clip(share, 0, 1) * (high - low)

@@ -312,3 +312,10 @@ def test_far_from_the_samples_a_settled_map_has_their_declustered_mean(transform
     # The level is interpolated between spreads, which costs about 1% under a logarithm.
     assert found[0] == pytest.approx(declustering.declustered_mean(samples), rel=0.02)
     assert_allclose(found[1:], plain.predict(places).mean[1:])
+
+
+def test_a_settled_logarithm_stays_finite_over_many_orders_of_magnitude():
+    samples = datasets.field("0.05 nugget + 1 exponential(15)", 150)
+    method = engine.Transformed(OrdinaryKriging("12 exponential(15)"), "log")
+    fitted = settled(method.fit(samples.with_values(np.exp(3 * samples.values))))
+    assert np.isfinite(fitted.predict(datasets.grid(5, -100, 200)).mean).all()
